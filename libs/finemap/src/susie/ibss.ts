@@ -1,0 +1,111 @@
+import { axpy, dot, kernelVector } from '@locusmesh/math';
+import { type SingleEffect, SingleEffectRegression } from './single-effect';
+import type { SusieData } from './susie-data';
+
+export interface IbssSettings {
+  estimatePriorVariance: boolean;
+  estimatePriorMethod: 'optim' | 'EM' | 'simple';
+  checkNullThreshold: number;
+  estimateResidualVariance: boolean;
+  maxIter: number;
+  tol: number;
+  /** Sees the model after each sweep, and may throw. */
+  afterSweep?: (model: SusieModel) => void;
+}
+
+export interface SusieModel {
+  effects: SingleEffect[];
+  residualVariance: number;
+  elboTrace: number[];
+  converged: boolean;
+}
+
+/** Entries of an effect's mean that are this much smaller than its largest vanish in the rounding of X'X b anyway. */
+const NEGLIGIBLE = 1e-19;
+
+/** An effect with its posterior mean b and the product X'X b, which make both the residual and the ELBO cheap. */
+interface Term {
+  effect: SingleEffect;
+  mean: Float64Array;
+  product: Float64Array;
+  divergence: number;
+}
+
+function refreshMean(data: SusieData, { effect, mean, product }: Term): void {
+  let largest = 0;
+  for (let j = 0; j < mean.length; j++) {
+    mean[j] = effect.alpha[j] * effect.mu[j];
+    largest = Math.max(largest, Math.abs(mean[j]));
+  }
+  for (let j = 0; j < mean.length; j++) if (Math.abs(mean[j]) < NEGLIGIBLE * largest) mean[j] = 0;
+  if (largest === 0) product.fill(0);
+  else data.multiply(mean, product);
+}
+
+/** Σ d α mu2 */
+function expectedSquare({ alpha, mu2 }: SingleEffect, diagonal: Float64Array): number {
+  let total = 0;
+  for (let j = 0; j < diagonal.length; j++) total += diagonal[j] * alpha[j] * mu2[j];
+  return total;
+}
+
+function updateEffect(effect: SingleEffect, regression: SingleEffectRegression, settings: IbssSettings): void {
+  const method = settings.estimatePriorVariance ? settings.estimatePriorMethod : undefined;
+  const orZero = (variance: number): number =>
+    regression.logBayesFactor(variance) <= settings.checkNullThreshold ? 0 : variance;
+  if (method === 'optim') {
+    const best = regression.bestPriorVariance();
+    if (regression.logBayesFactor(best) >= regression.logBayesFactor(effect.priorVariance)) effect.priorVariance = best;
+  }
+  if (method === 'optim' || method === 'simple') effect.priorVariance = orZero(effect.priorVariance);
+  regression.update(effect);
+  if (method === 'EM') effect.priorVariance = orZero(dot(effect.alpha, effect.mu2));
+}
+
+/** The expected residual sum of squares. `fitted` is X'X times the sum of the means. */
+function expectedRss({ yty, xty, diagonal }: SusieData, terms: Term[], fitted: Float64Array): number {
+  return terms.reduce(
+    (total, { effect, mean, product }) =>
+      total - 2 * dot(mean, xty) + dot(mean, fitted) - dot(mean, product) + expectedSquare(effect, diagonal),
+    yty,
+  );
+}
+
+/** Iterative Bayesian stepwise selection (Wang et al. 2020, algorithm 1). It moves `model` on from where it stands. */
+export function runIbss(data: SusieData, logPrior: Float64Array, model: SusieModel, settings: IbssSettings): void {
+  const size = logPrior.length;
+  const regression = new SingleEffectRegression(data.diagonal, logPrior);
+  const { residual } = regression;
+  const fitted = kernelVector(size);
+  const terms = model.effects.map((effect) => ({
+    effect,
+    mean: kernelVector(size),
+    product: kernelVector(size),
+    divergence: 0,
+  }));
+  for (const term of terms) {
+    refreshMean(data, term);
+    axpy(1, term.product, fitted);
+  }
+
+  for (let sweep = 0; sweep < settings.maxIter; sweep++) {
+    const variance = (regression.residualVariance = model.residualVariance);
+    for (const term of terms) {
+      axpy(-1, term.product, fitted);
+      for (let j = 0; j < size; j++) residual[j] = data.xty[j] - fitted[j];
+      updateEffect(term.effect, regression, settings);
+      refreshMean(data, term);
+      axpy(1, term.product, fitted);
+      const gain = 2 * dot(term.mean, residual) - expectedSquare(term.effect, data.diagonal);
+      term.divergence = gain / (2 * variance) - term.effect.lbf;
+    }
+    const rss = expectedRss(data, terms, fitted);
+    const divergence = terms.reduce((total, term) => total + term.divergence, 0);
+    const elbo = -0.5 * data.n * Math.log(2 * Math.PI * variance) - rss / (2 * variance) - divergence;
+    model.converged = sweep > 0 && elbo - model.elboTrace[model.elboTrace.length - 1] < settings.tol;
+    model.elboTrace.push(elbo);
+    if (!model.converged && settings.estimateResidualVariance) model.residualVariance = rss / data.n;
+    settings.afterSweep?.(model);
+    if (model.converged) return;
+  }
+}

@@ -1,0 +1,128 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { Readable, type Transform, pipeline } from 'node:stream';
+import { createGunzip, createInflateRaw } from 'node:zlib';
+import { LocusmeshError, badFile, formatBytes, toLocusmeshError } from '@locusmesh/errors';
+import { findZipEntry, verifyZipEntry } from './zip';
+
+/** A file's content, without its compression. Chunks are the reader's to keep. */
+export interface ByteStream {
+  chunks: AsyncGenerator<Buffer, void>;
+  /** The share of the file that has been read, from 0 to 1. */
+  shareRead(): number;
+}
+
+const CHUNK_BYTES = 1 << 20;
+/** Compressed input is taken in smaller pieces, so that the share read follows the work done. */
+const READ_BYTES = 1 << 18;
+const MAGIC_BYTES = 8;
+const UNREADABLE: [magic: string, advice: string][] = [
+  ['425a68', 'it is compressed with bzip2; unpack it, or compress it with gzip.'],
+  ['fd377a585a00', 'it is compressed with xz; unpack it, or compress it with gzip.'],
+  ['d0cf11e0a1b11ae1', 'it is an Excel workbook; save the sheet as CSV or tab-separated text.'],
+];
+
+/** Reads at least `count` bytes, if there are so many, and returns them with a stream that still begins with them. */
+export async function peek(
+  chunks: AsyncGenerator<Buffer, void>,
+  count: number,
+): Promise<[head: Buffer, whole: AsyncGenerator<Buffer, void>]> {
+  const pieces: Buffer[] = [];
+  for (let length = 0; length < count;) {
+    const next = await chunks.next();
+    if (next.done) break;
+    pieces.push(next.value);
+    length += next.value.length;
+  }
+  const head = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
+  async function* whole(): AsyncGenerator<Buffer, void> {
+    try {
+      if (head.length) yield head;
+      yield* chunks;
+    } finally {
+      await chunks.return();
+    }
+  }
+  return [head, whole()];
+}
+
+/** zlib inflates on Node's own thread pool, so the next chunk is under way while the caller scans this one. */
+async function* through(chunks: AsyncIterable<Buffer>, inflater: Transform): AsyncGenerator<Buffer, void> {
+  const source = Readable.from(chunks, { highWaterMark: 2 });
+  yield* pipeline(source, inflater, () => undefined) as AsyncIterable<Buffer>;
+}
+
+async function* throughZstd(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
+  const { Decompress } = await import('fzstd');
+  const ready: Buffer[] = [];
+  const decompressor = new Decompress((bytes) => ready.push(Buffer.from(bytes)));
+  for await (const chunk of chunks) {
+    decompressor.push(chunk);
+    yield* ready.splice(0);
+  }
+  decompressor.push(new Uint8Array(0), true);
+  yield* ready;
+}
+
+async function* namingDamage(path: string, chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
+  try {
+    yield* chunks;
+  } catch (error) {
+    if (error instanceof LocusmeshError) throw error;
+    const cause = `the compressed data is truncated or corrupt (${(error as Error).message}); fetch the file again.`;
+    throw badFile('DAMAGED_FILE', { path }, cause);
+  }
+}
+
+/** Opens a file or a pipe. gzip (of any number of members), zip and Zstandard are known by their content. */
+export async function openBytes(path: string): Promise<ByteStream> {
+  const { size } = await stat(path).catch((error: unknown) => Promise.reject(toLocusmeshError(error)));
+  let position = 0;
+  async function* read(range?: { start: number; end: number }): AsyncGenerator<Buffer, void> {
+    position = range?.start ?? 0;
+    try {
+      for await (const chunk of createReadStream(path, {
+        highWaterMark: READ_BYTES,
+        ...range,
+      }) as AsyncIterable<Buffer>) {
+        position += chunk.length;
+        yield chunk;
+      }
+    } catch (error) {
+      throw toLocusmeshError(Object.assign(error as Error, { path }));
+    }
+  }
+  const inflation = { chunkSize: CHUNK_BYTES, readableHighWaterMark: 2 * CHUNK_BYTES };
+
+  let [head, chunks] = await peek(read(), MAGIC_BYTES);
+  const startsWith = (magic: string): boolean => head.toString('hex', 0, MAGIC_BYTES).startsWith(magic);
+  if (startsWith('504b0304')) {
+    await chunks.next().then(() => chunks.return());
+    const entry = findZipEntry(path);
+    const stored = read({ start: entry.start, end: entry.start + Math.max(0, entry.storedSize - 1) });
+    const content = entry.isDeflated ? through(stored, createInflateRaw(inflation)) : stored;
+    [head, chunks] = await peek(namingDamage(path, verifyZipEntry(entry, content)), MAGIC_BYTES);
+  }
+  if (startsWith('1f8b')) chunks = namingDamage(path, through(chunks, createGunzip(inflation)));
+  else if (startsWith('28b52ffd')) chunks = namingDamage(path, throughZstd(chunks));
+  const advice = UNREADABLE.find(([magic]) => startsWith(magic))?.[1];
+  if (advice) throw badFile('UNREADABLE_FORMAT', { path }, advice);
+  return { chunks, shareRead: () => (size ? Math.min(1, position / size) : 0) };
+}
+
+export async function collect(path: string, { chunks }: ByteStream, limit: number): Promise<Buffer> {
+  const pieces: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of chunks) {
+    length += chunk.length;
+    if (length > limit)
+      throw badFile('FILE_TOO_LARGE', { path }, `it is longer than the limit of ${formatBytes(limit)}.`);
+    pieces.push(chunk);
+  }
+  return Buffer.concat(pieces);
+}
+
+/** A file's whole content, without its compression. One that is longer than `limit` bytes is refused. */
+export async function readBytes(path: string, limit: number): Promise<Buffer> {
+  return collect(path, await openBytes(path), limit);
+}

@@ -1,0 +1,21 @@
+export { type ByteStream, openBytes, readBytes } from './bytes/open-bytes';
+export { SeekableFile } from './bytes/seekable-file';
+export { decodeText, openText, readText } from './bytes/text';
+export { GrowingArray } from './growing-array';
+export {
+  type LabelledMatrix,
+  type LabelledVector,
+  type Labels,
+  positionsOf,
+  readMatrix,
+  readNamedRows,
+  readVector,
+  readVectorFor,
+  writeMatrix,
+} from './labelled';
+export { isNpy, readNpy } from './npy';
+export { readSquareMatrixFor } from './square-matrix';
+export { parseDecimal } from './table/numbers';
+export type { Row } from './table/row';
+export { type Table, type TableOptions, openTable } from './table/table-reader';
+export { type Cell, type Columns, FULL_PRECISION, TableWriter, writeColumns, writeRows } from './table/table-writer';

@@ -1,0 +1,98 @@
+// Vectors and matrices whose rows are named by their first column.
+import { badFile, plural, quote } from '@locusmesh/errors';
+import type { FloatArray, Matrix } from '@locusmesh/math';
+import { GrowingArray } from './growing-array';
+import type { Row } from './table/row';
+import { type Table, openTable } from './table/table-reader';
+import { TableWriter, type WriterOptions } from './table/table-writer';
+
+/** Rows with names, and the file that they came from. */
+export interface Labels {
+  path: string;
+  ids: string[];
+}
+
+export interface LabelledVector extends Labels {
+  /** NaN where missing. */
+  values: Float64Array;
+}
+
+export interface LabelledMatrix<Data extends FloatArray = Float64Array> extends Labels {
+  columnNames: string[];
+  /** NaN where missing. */
+  matrix: Matrix<Data>;
+}
+
+/** Goes through a table's rows, and returns their names: those in `idColumn`, or their numbers if it is −1. */
+export async function readNamedRows(table: Table, idColumn: number, visit: (row: Row) => void): Promise<string[]> {
+  const lines = new Map<string, number>();
+  await table.forEachRow((row) => {
+    const id = idColumn < 0 ? `${lines.size + 1}` : row.text(idColumn);
+    const earlier = lines.get(id);
+    if (earlier !== undefined) throw row.error('DUPLICATE_ID', `${quote(id)} is repeated from line ${earlier}.`);
+    lines.set(id, row.line);
+    visit(row);
+  });
+  if (!lines.size) throw badFile('EMPTY_FILE', table, 'the table has a header but no rows.');
+  return [...lines.keys()];
+}
+
+/** The first column, unless R has put its row numbers in front of it, or it is the one with the values. */
+function idColumnBefore({ header }: Table, valueColumn: number): number {
+  const first = header[0] === '' && /^(variant|id|snp|rsid|sample|iid)$/i.test(header[1] ?? '') ? 1 : 0;
+  return valueColumn === first ? -1 : first;
+}
+
+export async function readVector(path: string, name: string): Promise<LabelledVector> {
+  const table = await openTable(path, { knownColumns: [name] });
+  const column = table.requireColumn(name);
+  const values = new GrowingArray(Float64Array);
+  const ids = await readNamedRows(table, idColumnBefore(table, column), (row) =>
+    values.push(row.numberOrMissing(column, name)),
+  );
+  return { path, ids, values: values.values() };
+}
+
+/** A table with a header, row names in its first column, and numbers in the others. */
+export async function readMatrix(path: string): Promise<LabelledMatrix> {
+  const table = await openTable(path);
+  const idColumn = idColumnBefore(table, table.width);
+  const columnNames = table.header.slice(idColumn + 1);
+  const values = new GrowingArray(Float64Array);
+  const ids = await readNamedRows(table, idColumn, (row) => {
+    for (let j = 0; j < columnNames.length; j++) values.push(row.numberOrMissing(idColumn + 1 + j, columnNames[j]));
+  });
+  return { path, ids, columnNames, matrix: { rows: ids.length, columns: columnNames.length, data: values.values() } };
+}
+
+export function writeMatrix(
+  path: string,
+  { corner, ids, columnNames }: { corner: string; ids: readonly string[]; columnNames: readonly string[] },
+  { rows, columns, data }: Matrix<FloatArray>,
+  options?: WriterOptions,
+): void {
+  const writer = new TableWriter(path, [corner, ...columnNames], options);
+  for (let i = 0; i < rows; i++) {
+    writer.text(ids[i]);
+    for (let j = 0; j < columns; j++) writer.number(data[i * columns + j]);
+    writer.endRow();
+  }
+  writer.close();
+}
+
+/** Where each of the wanted rows lies among those that `source` has. It may have more, but must lack none. */
+export function positionsOf(wanted: Labels, source: Labels): Int32Array {
+  const positions = new Map(source.ids.map((id, i) => [id, i]));
+  const absent = wanted.ids.filter((id) => !positions.has(id));
+  if (absent.length) {
+    const cause = `it has ${plural(source.ids.length, 'name')} and lacks ${absent.length} of the ${wanted.ids.length} in ${wanted.path}, such as ${quote(absent[0])}; its own look like ${quote(source.ids[0])}.`;
+    throw badFile('IDS_DIFFER', source, cause);
+  }
+  return Int32Array.from(wanted.ids, (id) => positions.get(id) as number);
+}
+
+/** A vector's values for the wanted rows, in their order. */
+export async function readVectorFor(wanted: Labels, path: string, name: string): Promise<Float64Array> {
+  const vector = await readVector(path, name);
+  return Float64Array.from(positionsOf(wanted, vector), (i) => vector.values[i]);
+}

@@ -1,0 +1,38 @@
+import { badFile, plural } from '@locusmesh/errors';
+import { type FloatArray, type Matrix, kernelMatrix } from '@locusmesh/math';
+import { type Labels, positionsOf, readMatrix } from './labelled';
+import { isNpy, readNpy } from './npy';
+
+/**
+ * LD, or another matrix with a row and a column for each of the wanted variants, in kernel memory and in their order.
+ * A labelled table may hold more variants, in any order. An .npy has no names, so it must hold just these.
+ */
+export async function readSquareMatrixFor(wanted: Labels, path: string): Promise<Matrix<FloatArray>> {
+  const order = wanted.ids.length;
+  if (/\.npy$/i.test(path) || isNpy(path)) {
+    const matrix = readNpy(path);
+    if (matrix.rows === order && matrix.columns === order) return matrix;
+    const cause = `the matrix is ${matrix.rows} × ${matrix.columns}, but ${wanted.path} has ${plural(order, 'variant')}.`;
+    throw badFile('SIZES_DIFFER', { path }, cause);
+  }
+  const table = await readMatrix(path);
+  const { rows, columns, data } = table.matrix;
+  if (rows !== columns) {
+    throw badFile(
+      'NOT_SQUARE',
+      table,
+      `the matrix is ${rows} × ${columns}; it must be square, with a header and a first column that name its variants.`,
+    );
+  }
+  const rowOf = positionsOf(wanted, table);
+  // R turns a header like 1:100:A:G into X1.100.A.G. Columns that are not named like the rows are taken in their order.
+  const rowNames = new Set(table.ids);
+  const columnOf = table.columnNames.every((name) => rowNames.has(name))
+    ? positionsOf(wanted, { path, ids: table.columnNames })
+    : rowOf;
+  const matrix = kernelMatrix(order, order);
+  for (let i = 0; i < order; i++) {
+    for (let j = 0; j < order; j++) matrix.data[i * order + j] = data[rowOf[i] * columns + columnOf[j]];
+  }
+  return matrix;
+}

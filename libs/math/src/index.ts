@@ -1,0 +1,51 @@
+export { cholesky, solveCholesky, solveLower, solveLowerTransposed } from './cholesky';
+export {
+  betaLogCdf,
+  chiSquareLogSurvival,
+  gammaLogSurvival,
+  logAddExp,
+  logBeta,
+  logGamma,
+  logOneMinusExp,
+  studentLogCdf,
+  studentLogDensity,
+} from './distributions';
+export { type Eigendecomposition, symmetricEigen } from './eigen';
+export {
+  KERNEL_MEMORY_BYTES,
+  inKernelMemory,
+  isInKernelMemory,
+  kernelArray,
+  kernelVector,
+  releaseKernelMemory,
+  withKernelScope,
+} from './kernel-memory';
+export {
+  type FloatArray,
+  type Matrix,
+  type MatrixLike,
+  identity,
+  kernelMatrix,
+  rowOf,
+  toDoubleMatrix,
+  toMatrix,
+  transpose,
+  zeros,
+} from './matrix';
+export {
+  LOG_SQRT_2PI,
+  absoluteZOfNegLog10P,
+  millsRatio,
+  negLog10TwoSidedP,
+  normalCdf,
+  normalLogCdf,
+  normalLogDensity,
+  normalQuantile,
+  normalQuantileOfLog,
+  twoSidedP,
+} from './normal';
+export { describeBackend } from './openblas';
+export { minimiseScalar } from './optimise';
+export { multiply } from './product';
+export { Random } from './random';
+export { axpy, combineRows, dot, expInto, logInto, maximum, median, multiplyVector, softmaxInto, sum } from './vectors';

@@ -1,0 +1,100 @@
+import { elementwiseKernels } from './generated/elementwise';
+import { vectorsKernels } from './generated/vectors';
+import { inKernelMemory, isInKernelMemory, withKernelScope } from './kernel-memory';
+import type { FloatArray, Matrix } from './matrix';
+
+// Each function takes any array, and is quickest on kernel arrays, which it need not copy.
+
+/** Runs a kernel that writes to `target`, through a copy if it must. Kernel arrays that `work` makes are freed. */
+export function writingTo<Result>(target: Float64Array, work: (reachable: Float64Array) => Result): Result {
+  return withKernelScope(() => {
+    const reachable = inKernelMemory(target);
+    const result = work(reachable);
+    if (reachable !== target) target.set(reachable);
+    return result;
+  });
+}
+
+const addressOf = (array: FloatArray): number => inKernelMemory(array).byteOffset;
+
+export function dot(x: Float64Array, y: Float64Array): number {
+  if (isInKernelMemory(x) && isInKernelMemory(y)) return vectorsKernels().dot(x.byteOffset, y.byteOffset, x.length);
+  return withKernelScope(() => vectorsKernels().dot(addressOf(x), addressOf(y), x.length));
+}
+
+/** y += scale · x */
+export function axpy(scale: number, x: Float64Array, y: Float64Array): void {
+  if (isInKernelMemory(x) && isInKernelMemory(y)) vectorsKernels().axpy(scale, x.byteOffset, y.byteOffset, x.length);
+  else for (let i = 0; i < x.length; i++) y[i] += scale * x[i];
+}
+
+export function sum(x: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < x.length; i++) total += x[i];
+  return total;
+}
+
+/** The largest entry that is not NaN, or −∞. */
+export function maximum(x: ArrayLike<number>): number {
+  let largest = -Infinity;
+  for (let i = 0; i < x.length; i++) if (x[i] > largest) largest = x[i];
+  return largest;
+}
+
+/** NaN for no values. */
+export function median(x: ArrayLike<number>): number {
+  const sorted = Float64Array.from(x).sort();
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** out = exp(x − shift), which may be x itself. Returns the sum. Results below 3e-308 are 0. */
+export function expInto(x: Float64Array, out: Float64Array, shift = 0): number {
+  return writingTo(out, (y) => elementwiseKernels().expShifted(addressOf(x), shift, y.byteOffset, x.length));
+}
+
+/** out = log x, which may be x itself. */
+export function logInto(x: Float64Array, out: Float64Array): void {
+  writingTo(out, (y) => elementwiseKernels().log(addressOf(x), y.byteOffset, x.length));
+}
+
+/** Turns log weights into probabilities, in `out`, and returns the logarithm of the weights' sum. */
+export function softmaxInto(logWeights: Float64Array, out: Float64Array): number {
+  const largest = maximum(logWeights);
+  const total = expInto(logWeights, out, largest);
+  const scale = 1 / total;
+  for (let i = 0; i < out.length; i++) out[i] *= scale;
+  return largest + Math.log(total);
+}
+
+/** out = A x */
+export function multiplyVector(matrix: Matrix, x: Float64Array, out: Float64Array): void {
+  withKernelScope(() => {
+    const [a, vector, { columns }] = [addressOf(matrix.data), addressOf(x), matrix];
+    const kernels = vectorsKernels();
+    for (let i = 0; i < matrix.rows; i++) out[i] = kernels.dot(a + 8 * i * columns, vector, columns);
+  });
+}
+
+/** out = A'w, in double precision whatever the matrix holds. Rows of zero weight are never read. */
+export function combineRows(matrix: Matrix<FloatArray>, weights: Float64Array, out: Float64Array): void {
+  const { rows, columns, data } = matrix;
+  const rowBytes = columns * data.BYTES_PER_ELEMENT;
+  writingTo(out.fill(0), ({ byteOffset: y }) => {
+    const base = addressOf(data);
+    const add = data.BYTES_PER_ELEMENT === 4 ? vectorsKernels().addFourSingleRows : vectorsKernels().addFourRows;
+    const at = [0, 0, 0, 0];
+    const w = new Float64Array(4);
+    let held = 0;
+    for (let i = 0; i < rows; i++) {
+      if (weights[i] === 0) continue;
+      at[held] = base + i * rowBytes;
+      w[held] = weights[i];
+      held = (held + 1) & 3;
+      if (held === 0) add(at[0], at[1], at[2], at[3], w[0], w[1], w[2], w[3], y, columns);
+    }
+    if (held === 0) return;
+    at.fill(at[0], held);
+    w.fill(0, held);
+    add(at[0], at[1], at[2], at[3], w[0], w[1], w[2], w[3], y, columns);
+  });
+}

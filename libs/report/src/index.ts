@@ -1,0 +1,1 @@
+export { type PipPlot, pipPlot } from './pip-plot';

@@ -1,0 +1,10 @@
+export { type Destinations, destinationOf, mainFolder, publish, stagingFolder } from './destinations';
+export type { Context, Handler, HandlerLoaders, LinkedFile, RequestInit, ServiceHandlers, TaskHandle } from './handler';
+export { expandInput } from './inputs/expand';
+export { describeBounds, resolveRequest } from './requests/resolve';
+export { type Leaf, fieldsOf, leavesOf, methodOf, setLeaf } from './requests/shapes';
+export { summaryOf } from './requests/summary';
+export { FolderStore } from './store/folder-store';
+export type { Artifact, Command, Outputs, Plain, Progress, Task, TaskEvent, TaskResult, Watcher } from './task';
+export { EmbeddedRunner } from './threads/embedded-runner';
+export { ThreadPool } from './threads/thread-pool';

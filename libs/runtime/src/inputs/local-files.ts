@@ -1,0 +1,75 @@
+import { mkdirSync } from 'node:fs';
+import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import type { FolderStore } from '../store/folder-store';
+import type { PinnedInput } from '../task';
+import { besideInput } from './pin';
+
+interface Mount {
+  root: string;
+  local: string;
+  name: string;
+}
+
+/**
+ * Gives a handler local paths for its inputs. On a laptop they are the user's own files. On a server each input is
+ * laid out again, as links into the store, under a root of its own that no path in it can leave.
+ */
+export class LocalFiles {
+  private readonly mounts: Mount[] = [];
+  private readonly pinned = new Map<string, PinnedInput>();
+
+  constructor(
+    private readonly folder: string,
+    /** The store that holds the inputs, where they are not the user's own files. */
+    private readonly store?: FolderStore,
+  ) {}
+
+  open(input: string | PinnedInput): string {
+    if (typeof input === 'string') return input;
+    const local = this.store ? this.mount(input, this.store) : input.name;
+    this.pinned.set(local, input);
+    return local;
+  }
+
+  pinnedAt(local: string): PinnedInput | undefined {
+    return this.pinned.get(local);
+  }
+
+  linked(input: string, path: string): string {
+    if (!this.store) return besideInput(input, path);
+    const root = this.rootOf(input) ?? this.folder;
+    const origin = isAbsolute(path) ? path : join(dirname(input.slice(root.length)), path);
+    return join(root, resolve(sep, origin));
+  }
+
+  /** Puts the user's names for files back into a message. */
+  restoreNames(text: string): string {
+    return this.mounts.reduce(
+      (restored, { root, local, name }) => restored.replaceAll(local, () => name).replaceAll(root, ''),
+      text,
+    );
+  }
+
+  /** An input that was pinned at its local paths, at the paths that the user knows. */
+  asGiven({ name, entry, files }: PinnedInput): PinnedInput {
+    const origin = (path: string): string => path.slice(this.rootOf(path)?.length ?? 0);
+    return {
+      name: this.restoreNames(name),
+      entry: origin(entry),
+      files: files.map((file) => ({ ...file, name: origin(file.name) })),
+    };
+  }
+
+  private rootOf(path: string): string | undefined {
+    return this.mounts.find(({ root }) => path.startsWith(root + sep))?.root;
+  }
+
+  private mount({ name, entry, files }: PinnedInput, store: FolderStore): string {
+    const root = join(this.folder, `${this.mounts.length}.input`);
+    const local = join(root, resolve(sep, entry), entry.endsWith(sep) ? sep : '');
+    for (const file of files) store.link(file, join(root, resolve(sep, file.name)));
+    if (!files.length) mkdirSync(local, { recursive: true });
+    this.mounts.push({ root, local, name });
+    return local;
+  }
+}

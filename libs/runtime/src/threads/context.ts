@@ -1,0 +1,161 @@
+import { constants, copyFileSync, mkdirSync } from 'node:fs';
+import { dirname, join, posix, sep } from 'node:path';
+import type { Methods } from '@locusmesh/contracts';
+import { Code, LocusmeshError } from '@locusmesh/errors';
+import type { Context, Handler, HandlerLoaders, RequestInit, TaskHandle } from '../handler';
+import type { LocalFiles } from '../inputs/local-files';
+import { pinTask, relativeFiles } from '../inputs/pin';
+import { identityOf } from '../requests/identity';
+import { resolveRequest } from '../requests/resolve';
+import { mapInputs, methodOf } from '../requests/shapes';
+import type { FolderStore } from '../store/folder-store';
+import type { Artifact, Command, Outputs, PinnedInput, Task, TaskEvent, TaskResult } from '../task';
+import type { Job } from './protocol';
+
+const PROGRESS_INTERVAL_MS = 50;
+/** Enough further tasks under way to feed a large cluster, and few enough that their inputs need not all exist at once. */
+const MOST_AT_ONCE = 256;
+
+/** What a running task needs from the thread that hosts it. */
+export interface Host {
+  handlers: HandlerLoaders;
+  emit(event: TaskEvent): void;
+  runChild(task: Task): Promise<TaskResult>;
+}
+
+export function loadHandler({ handlers }: Pick<Host, 'handlers'>, command: string): Promise<Handler<Command>> {
+  return handlers[command as Command]();
+}
+
+const misuse = (message: string): LocusmeshError => new LocusmeshError(Code.Internal, 'INTERNAL', { message });
+
+function pathInside(folder: string, name: string): string {
+  const path = join(folder, name);
+  if (!path.startsWith(folder + sep)) throw misuse(`The name ${name} leads outside the task's folder.`);
+  mkdirSync(dirname(path), { recursive: true });
+  return path;
+}
+
+export class TaskContext implements Context {
+  readonly threads: number;
+  /** What the task has said, and the files of further tasks that it keeps. */
+  readonly outputs: Outputs = { files: [], warnings: [], notes: [], headlines: [] };
+  private lastProgress = { stage: '', time: 0 };
+
+  constructor(
+    private readonly job: Job,
+    private readonly host: Host,
+    private readonly files: LocalFiles,
+    private readonly storeIfFanningOut: FolderStore | undefined,
+  ) {
+    this.threads = job.threads;
+  }
+
+  output(name: string): string {
+    return pathInside(join(this.job.folder, 'outputs'), name);
+  }
+
+  scratch(name: string): string {
+    return pathInside(join(this.job.folder, 'scratch'), name);
+  }
+
+  linked(input: string, path: string): string {
+    return this.files.linked(input, path);
+  }
+
+  progress(stage: string, done: number, total = 0): void {
+    const time = performance.now();
+    const isRecent = stage === this.lastProgress.stage && time - this.lastProgress.time < PROGRESS_INTERVAL_MS;
+    if (isRecent && done !== total) return;
+    this.lastProgress = { stage, time };
+    this.host.emit({ kind: 'progress', progress: { stage, done, total } });
+  }
+
+  warn(text: string): void {
+    this.say('warning', this.outputs.warnings, text);
+  }
+
+  note(text: string): void {
+    this.say('note', this.outputs.notes, text);
+  }
+
+  headline(text: string): void {
+    this.outputs.headlines.push(text);
+  }
+
+  fingerprint(input: string): Artifact[] {
+    const pinned = this.files.pinnedAt(input);
+    if (!pinned) throw misuse('Only the inputs of a method that fans out have been hashed.');
+    return relativeFiles(pinned);
+  }
+
+  async run<C extends Command>(command: C, init: RequestInit<Methods[C]['request']>): Promise<TaskHandle<C>> {
+    const store = this.storeIfFanningOut;
+    if (!store) throw misuse(`${this.job.task.command} runs further tasks, so it must be declared with fans_out.`);
+    const task = await this.pin({ command, request: resolveRequest(methodOf(command).request, init) }, store);
+    const id = identityOf(task);
+    const { response, outputs } = store.getResult(id) ?? (await this.host.runChild(task));
+    return {
+      response: response as unknown as Methods[C]['response'],
+      outputs,
+      file: (name) => {
+        const artifact = outputs.files.find((file) => file.name === name);
+        if (!artifact) return Promise.reject(misuse(`${command} wrote no ${name}.`));
+        const path = join(this.job.folder, 'children', id, name);
+        store.link(artifact, path);
+        return Promise.resolve(path);
+      },
+      keepIn: (folder) => {
+        for (const file of outputs.files) this.outputs.files.push({ ...file, name: posix.join(folder, file.name) });
+      },
+    };
+  }
+
+  async map<Item, Result>(
+    stage: string,
+    items: Item[],
+    work: (item: Item, index: number) => Promise<Result>,
+  ): Promise<Result[]> {
+    const results: Result[] = [];
+    let [next, done] = [0, 0];
+    const takeItems = async (): Promise<void> => {
+      while (next < items.length) {
+        const index = next++;
+        results[index] = await work(items[index], index).catch((error: unknown) => {
+          next = items.length;
+          throw error;
+        });
+        this.progress(stage, ++done, items.length);
+      }
+    };
+    if (items.length) this.progress(stage, 0, items.length);
+    await Promise.all(Array.from({ length: Math.min(MOST_AT_ONCE, items.length) }, takeItems));
+    return results;
+  }
+
+  private say(kind: 'warning' | 'note', said: string[], original: string): void {
+    const text = this.files.restoreNames(original);
+    if (said.includes(text)) return;
+    said.push(text);
+    this.host.emit({ kind, text });
+  }
+
+  private async pin(task: Task, store: FolderStore): Promise<Task> {
+    const describe = (path: string): Pick<Artifact, 'digest' | 'size'> => {
+      const file = store.digestOf(path);
+      if (this.job.store?.shared && !store.has(file)) {
+        const copy = store.temporaryPath();
+        copyFileSync(path, copy, constants.COPYFILE_FICLONE);
+        store.moveIn(copy, file.digest);
+      }
+      return file;
+    };
+    const handler = await loadHandler(this.host, task.command);
+    const pinned = await pinTask(task, { handler, describe, linked: (input, path) => this.linked(input, path) });
+    // The further task sees the files as the user laid them out, and calls them by the user's names.
+    const request = mapInputs<PinnedInput>(methodOf(task.command).request, pinned.request, (input) =>
+      this.files.asGiven(input),
+    );
+    return { command: task.command, request };
+  }
+}

@@ -1,0 +1,29 @@
+import type { ErrorRecord } from '@locusmesh/errors';
+import type { Task, TaskEvent, TaskResult } from '../task';
+
+export interface Job {
+  task: Task;
+  /** An empty folder of the task's own. Its outputs go to `outputs` inside it. */
+  folder: string;
+  threads: number;
+  /** Without a store, nothing is hashed and the outputs stay in the folder. */
+  store?: {
+    root: string;
+    /** Inputs are read from the store, and a further task's inputs are put there, since it may run elsewhere. */
+    shared: boolean;
+  };
+}
+
+export interface JobResult extends TaskResult {
+  /** The local files that the task was given, which its outputs must not replace. */
+  inputFiles: string[];
+}
+
+export type Outcome<Result> = { result: Result } | { error: ErrorRecord };
+
+export type ToThread = { kind: 'job'; job: Job } | { kind: 'child'; id: number; outcome: Outcome<TaskResult> };
+
+export type FromThread =
+  | { kind: 'event'; event: TaskEvent }
+  | { kind: 'child'; id: number; task: Task }
+  | { kind: 'end'; outcome: Outcome<JobResult> };

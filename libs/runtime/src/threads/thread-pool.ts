@@ -1,0 +1,86 @@
+import { setMaxListeners } from 'node:events';
+import { totalmem } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
+import { Worker } from 'node:worker_threads';
+import { Code, LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
+import type { TaskRunner, Watcher } from '../task';
+import type { FromThread, Job, JobResult, ToThread } from './protocol';
+
+export interface JobWatcher extends Watcher {
+  /** Runs the further tasks of a method that fans out. */
+  children: TaskRunner;
+}
+
+export const cancelled = (): LocusmeshError => new LocusmeshError(Code.Canceled, 'CANCELLED', { message: 'Stopped.' });
+
+const threadDied = (cause: string): LocusmeshError =>
+  new LocusmeshError(Code.Aborted, 'WORKER_CRASHED', { message: `The task's thread died: ${cause}.` });
+
+/**
+ * Worker threads that are kept between jobs. It starts one for every job that finds none idle, since a task that
+ * waits for its children keeps its thread: callers limit how many compute at once.
+ */
+export class ThreadPool {
+  private readonly idle: Worker[] = [];
+  private readonly all = new Set<Worker>();
+
+  /** `script` calls `serveJobs`. */
+  constructor(private readonly script: URL) {
+    // Node aborts the whole process if a thread ends while V8 is still optimising its code in the background
+    // (an assertion in NodePlatform::ForIsolate; about one run in 300 on a busy machine).
+    setFlagsFromString('--no-concurrent-recompilation');
+  }
+
+  async run(job: Job, { signal, onEvent, children }: JobWatcher): Promise<JobResult> {
+    if (signal.aborted) throw cancelled();
+    const worker = this.idle.pop() ?? this.start();
+    const send = (message: ToThread): void => worker.postMessage(message);
+    const ended = new AbortController();
+    setMaxListeners(0, ended.signal);
+    try {
+      return await new Promise<JobResult>((resolve, reject) => {
+        const onMessage = (message: FromThread): void => {
+          if (message.kind === 'event') return onEvent?.(message.event);
+          if (message.kind === 'child') {
+            return void children
+              .run(message.task, { signal: ended.signal })
+              .then(
+                ({ response, outputs }) => ({ result: { response, outputs } }),
+                (error: unknown) => ({ error: toLocusmeshError(error).toRecord() }),
+              )
+              .then((outcome) => ended.signal.aborted || send({ kind: 'child', id: message.id, outcome }));
+          }
+          if (!signal.aborted) this.idle.push(worker);
+          if ('error' in message.outcome) reject(LocusmeshError.fromRecord(message.outcome.error));
+          else resolve(message.outcome.result);
+        };
+        const onError = (error: Error): void => reject(threadDied(error.message));
+        const onExit = (code: number): void => reject(signal.aborted ? cancelled() : threadDied(`exit ${code}`));
+        const stop = (): void => void worker.terminate();
+        worker.on('message', onMessage).on('error', onError).on('exit', onExit);
+        signal.addEventListener('abort', stop);
+        ended.signal.addEventListener('abort', () => {
+          worker.off('message', onMessage).off('error', onError).off('exit', onExit);
+          signal.removeEventListener('abort', stop);
+        });
+        send({ kind: 'job', job });
+      });
+    } finally {
+      ended.abort();
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.all].map((worker) => worker.terminate()));
+  }
+
+  private start(): Worker {
+    const worker = new Worker(this.script, { resourceLimits: { maxOldGenerationSizeMb: totalmem() / 2 ** 20 } });
+    const forget = (): void => {
+      this.all.delete(worker);
+      if (this.idle.includes(worker)) this.idle.splice(this.idle.indexOf(worker), 1);
+    };
+    this.all.add(worker);
+    return worker.on('error', forget).on('exit', forget);
+  }
+}

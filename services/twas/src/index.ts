@@ -1,0 +1,3 @@
+import type { ServiceHandlers } from '@locusmesh/runtime';
+
+export const handlers: ServiceHandlers<'twas'> = {};

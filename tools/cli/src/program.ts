@@ -1,0 +1,53 @@
+import { Command } from 'commander';
+import { type MethodShape, VERSION, methodShapes, serviceShapes } from '@locusmesh/contracts';
+import { addCommonOptions } from './common-options';
+import { configureMethodCommand } from './method-command';
+
+const firstSentence = (text: string): string => text.replace(/(?<=\.) [A-Z].*/, '');
+
+function groupHelp(word: string, members: MethodShape[]): string {
+  const service = serviceShapes.find(({ name }) => name === members[0].service);
+  const names = members.map(({ command }) => command.slice(word.length + 1)).join(', ');
+  // A service's own sentence describes its group only if it has no other.
+  const groups = new Set(methodShapes.filter((m) => m.service === service?.name).map((m) => m.command.split(' ')[0]));
+  return service && groups.size === 1 ? `${firstSentence(service.help)} (${names})` : `(${names})`;
+}
+
+function addMethods(program: Command, args: string[], workerScript: URL): string[] {
+  const methods = methodShapes.filter(({ internal }) => !internal);
+  let standardArgs = args;
+  for (const method of methods) {
+    const words = method.command.split(' ');
+    let parent = program;
+    if (words.length > 1) {
+      const members = methods.filter(({ command }) => command.startsWith(`${words[0]} `));
+      parent =
+        program.commands.find((group) => group.name() === words[0]) ??
+        program.command(words[0]).description(groupHelp(words[0], members));
+    }
+    const command = parent.command(words[words.length - 1]).summary(firstSentence(method.help));
+    // Only the method that was asked for gets its flags, which keeps the start quick.
+    const asked = args.filter((arg) => arg !== 'help');
+    if (!words.every((word, i) => asked[i] === word)) continue;
+    const standardise = configureMethodCommand(command, method, workerScript);
+    standardArgs = [...args.slice(0, words.length), ...standardise(args.slice(words.length))];
+  }
+  return standardArgs;
+}
+
+export async function runProgram(args: string[], workerScript: URL): Promise<void> {
+  const program = new Command('locusmesh')
+    .description('From GWAS and QTL summary statistics to causal variants and genes.')
+    .version(VERSION, '--version')
+    .enablePositionalOptions()
+    .exitOverride()
+    .addHelpText(
+      'after',
+      '\nExample:\n  locusmesh simulate study --out demo && locusmesh run demo/study.yaml --out demo/results',
+    );
+  const standardArgs = addMethods(program, args, workerScript);
+  addCommonOptions(program.command('doctor'))
+    .description('Say which numerical back end is in use, and what this machine offers.')
+    .action(async () => (await import('./doctor')).doctor());
+  await program.parseAsync(standardArgs, { from: 'user' });
+}

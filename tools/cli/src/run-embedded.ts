@@ -1,0 +1,88 @@
+import { constants, copyFileSync, mkdirSync, readdirSync, rmSync, rmdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import {
+  type Artifact,
+  type Destinations,
+  EmbeddedRunner,
+  FolderStore,
+  type Outputs,
+  ThreadPool,
+  type Watcher,
+  destinationOf,
+  mainFolder,
+  publish,
+  stagingFolder,
+} from '@locusmesh/runtime';
+import type { Invocation } from './method-command';
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
+
+/** This process's folder in the store. Those of runs that were killed are cleared away. */
+function claimWorkFolder(store: FolderStore): string {
+  const parent = join(store.root, 'tmp');
+  for (const name of readdirSync(parent)) {
+    const pid = Number(/^process-(\d+)$/.exec(name)?.[1]);
+    if (pid && (pid === process.pid || !isRunning(pid))) rmSync(join(parent, name), { recursive: true, force: true });
+  }
+  return join(parent, `process-${process.pid}`);
+}
+
+/** Outputs are copies, so that a user who edits one cannot change what is stored. */
+function copyOut(store: FolderStore, files: Artifact[], folder: string): void {
+  for (const { name, digest } of files) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    copyFileSync(store.blobPath(digest), join(folder, name), constants.COPYFILE_FICLONE);
+  }
+}
+
+/** Removes what the last run into this folder wrote and this one did not, unless the user has changed it since. */
+function removeOutdated(store: FolderStore, command: string, files: Artifact[], destinations: Destinations): void {
+  const last = store.read<{ command: string; files: Artifact[] }>('published.json');
+  const names = new Set(files.map(({ name }) => name));
+  const outdated =
+    last?.command === command && !destinations.named.length ? last.files.filter(({ name }) => !names.has(name)) : [];
+  for (const { name, digest } of outdated) {
+    const path = destinationOf(name, destinations) ?? '';
+    try {
+      if (store.digestOf(path).digest === digest) rmSync(path);
+      rmdirSync(dirname(path));
+    } catch {
+      // The file is gone already, or its folder holds others.
+    }
+  }
+  store.write('published.json', { command, files });
+}
+
+export async function runEmbedded(invocation: Invocation, workerScript: URL, watcher: Watcher): Promise<Outputs> {
+  const { method, request, destinations, threads } = invocation;
+  const store = method.fansOut ? new FolderStore(join(mainFolder(destinations), '.locusmesh')) : undefined;
+  const workFolder = store ? claimWorkFolder(store) : stagingFolder(destinations);
+  const pool = new ThreadPool(workerScript);
+  try {
+    const runner = new EmbeddedRunner(pool, {
+      threads,
+      workFolder,
+      store: store && { root: store.root, shared: false },
+    });
+    const { outputs, inputFiles } = await runner.runAlone({ command: method.command, request }, watcher);
+    const staged = join(workFolder, 'outputs');
+    if (store) copyOut(store, outputs.files, staged);
+    publish(
+      staged,
+      outputs.files.map(({ name }) => name),
+      destinations,
+      inputFiles,
+    );
+    if (store) removeOutdated(store, method.command, outputs.files, destinations);
+    return outputs;
+  } finally {
+    await pool.close();
+    rmSync(workFolder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,4 @@
+import { serveJobs } from '@locusmesh/runtime/thread';
+import { handlers } from './handlers';
+
+serveJobs(handlers);

@@ -1,0 +1,3 @@
+export { type Finished, CLI, locusmesh, succeed } from './command';
+export { expectAllClose, onBothBackends } from './expectations';
+export { readJson, readTsv, tempFolder, writeFiles } from './files';
