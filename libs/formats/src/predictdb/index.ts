@@ -1,0 +1,5 @@
+export { type CovarianceRow, COVARIANCE_HEADER, forEachCovarianceRow } from './covariance';
+export type { GeneModel, ModelWeight, PredictDb } from './model';
+export { readPredictDb } from './read-model';
+export { type VariantAtPosition, parseVarId } from './var-id';
+export { writePredictDb } from './write-model';

@@ -1,0 +1,70 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { tempFolder, writeFiles } from '@locusmesh/testing';
+import { forEachCovarianceRow, parseVarId, readPredictDb, writePredictDb } from '.';
+import { loadSqlite } from './sqlite';
+
+async function databaseOf(sql: string) {
+  const database = new (await loadSqlite()).Database();
+  database.run(sql);
+  const path = join(tempFolder(), 'model.db');
+  writeFileSync(path, database.export());
+  return path;
+}
+
+const WEIGHT = { rsid: 'rs1', varId: '1_5_A_G_b38', otherAllele: 'A', effectAllele: 'G', weight: 0.1 + 0.2 };
+
+it('reads back what it wrote, to the last bit and in the order of ids', async () => {
+  const path = join(tempFolder(), 'model.db');
+  const genes = [
+    { id: 'b', name: 'Bé', type: 'protein_coding', nSnpsInModel: 1, r2: 0.5, weights: [WEIGHT] },
+    { id: 'a', nSnpsInModel: 1, weights: [{ ...WEIGHT, varId: undefined }] },
+  ];
+  await writePredictDb(path, genes);
+  expect(await readPredictDb(path)).toEqual({ path, hasPhi: false, genes: [genes[1], genes[0]] });
+});
+
+it('puts chr before b38 ids that were chosen as the key', async () => {
+  const path = join(tempFolder(), 'model.db');
+  await writePredictDb(path, [{ id: 'a', phi: 1, weights: [WEIGHT] }]);
+  const { genes, hasPhi } = await readPredictDb(path, { snpKey: 'varID' });
+  expect([genes[0].weights[0].rsid, hasPhi]).toEqual(['chr1_5_A_G_b38', true]);
+});
+
+it('reads the schema of 2016, with numbers stored as text', async () => {
+  const path = await databaseOf(`
+    CREATE TABLE weights (rsid, gene, weight, ref_allele, eff_allele); INSERT INTO weights VALUES ('rs1', 'a', '0.5', 'c', 't');
+    CREATE TABLE extra (gene, genename, R2, "n.snps"); INSERT INTO extra VALUES ('a', NULL, '0.25', 7);`);
+  expect((await readPredictDb(path)).genes).toEqual([
+    {
+      id: 'a',
+      r2: 0.25,
+      nSnpsInModel: 7,
+      weights: [{ rsid: 'rs1', otherAllele: 'C', effectAllele: 'T', weight: 0.5 }],
+    },
+  ]);
+});
+
+it('names what is wrong with a file', async () => {
+  await expect(readPredictDb(await databaseOf('CREATE TABLE other (a)'))).rejects.toThrow('no table `weights`');
+  await expect(readPredictDb(join(writeFiles({ a: 'text' }), 'a'))).rejects.toThrow('not an SQLite database');
+});
+
+it('streams covariances, and refuses a gene in two places', async () => {
+  const path = join(writeFiles({ c: 'GENE RSID1 RSID2 VALUE\na x x 1\na x y NA\nb x x 2\na y y 1\n' }), 'c');
+  const seen: unknown[] = [];
+  const reading = forEachCovarianceRow(path, ({ gene, first, second, value }) =>
+    seen.push([gene, first, second, value]),
+  );
+  await expect(reading).rejects.toThrow('line 5: the rows of "a" are not contiguous');
+  expect(seen).toEqual([
+    ['a', 'x', 'x', 1],
+    ['a', 'x', 'y', NaN],
+    ['b', 'x', 'x', 2],
+  ]);
+});
+
+it('takes ids apart', () => {
+  expect(parseVarId('chrX_12_A_GT_b38')).toEqual({ chrom: 'X', pos: 12, ref: 'A', alt: 'GT' });
+  expect(parseVarId('rs12')).toBeUndefined();
+});
