@@ -1,20 +1,18 @@
 import { type SusieRssRequestDefaults, susieRssRequestDefaults, withDefaults } from '@locusmesh/contracts/defaults';
-import { Code, LocusmeshError, badInput, plural } from '@locusmesh/errors';
+import { badInput, plural } from '@locusmesh/errors';
 import {
   type FloatArray,
   type Matrix,
   type MatrixLike,
-  combineRows,
-  inKernelMemory,
   kernelMatrix,
-  kernelVector,
   maximum,
   toMatrix,
   withKernelScope,
 } from '@locusmesh/math';
-import type { SusieModel } from './ibss';
-import type { SusieData } from './susie-data';
-import { type SusieFit, type SusieOptions, fitSusie } from './susie-fit';
+import type { SusieModel } from '../core/ibss';
+import { LdMismatch } from '../core/ld-mismatch';
+import { matrixLd, scaledLdData } from '../core/ld-operator';
+import { type SusieFit, type SusieOptions, fitSusie } from '../core/susie-fit';
 import { symmetricInKernelMemory } from './symmetric';
 
 export interface SusieRssInput extends SusieOptions, Partial<SusieRssRequestDefaults> {
@@ -61,39 +59,6 @@ function blendWithScores({ rows: order, data }: Matrix<FloatArray>, z: Float64Ar
   return blended;
 }
 
-/** The regression with X'X = D R D, where D holds `roots`. Scales go onto vectors, so R is never copied. */
-function regressionOf(
-  ld: Matrix<FloatArray>,
-  { n, yty, xty, roots }: Pick<SusieData, 'n' | 'yty' | 'xty'> & { roots: Float64Array },
-  standardize: boolean,
-): SusieData {
-  const order = ld.rows;
-  const entry = (i: number, j: number): number => ld.data[i * order + j];
-  const squares = roots.map((root, j) => root * root * entry(j, j));
-  const scales = squares.map((square) => (standardize && square > 0 ? Math.sqrt(square / (n - 1)) : 1));
-  const factors = roots.map((root, j) => root / scales[j]);
-  const scaled = kernelVector(order);
-  return {
-    n,
-    yty,
-    scales,
-    xty: inKernelMemory(xty.map((value, j) => (squares[j] > 0 ? value / scales[j] : 0))),
-    diagonal: squares.map((square) => (standardize && square > 0 ? n - 1 : square)),
-    multiply(b, out) {
-      for (let j = 0; j < order; j++) scaled[j] = b[j] * factors[j];
-      combineRows(ld, scaled, out);
-      for (let j = 0; j < order; j++) out[j] *= factors[j];
-    },
-    correlation: (i, j) => entry(i, j) / Math.sqrt(entry(i, i) * entry(j, j)) || 0,
-  };
-}
-
-function mismatch(symptom: string): LocusmeshError {
-  return new LocusmeshError(Code.FailedPrecondition, 'LD_MISMATCH', {
-    message: `${symptom}, a sign of a mismatch between the z-scores and the LD. Check that both count the same alleles, that the LD is r and not r², and that --n is right.`,
-  });
-}
-
 /** SuSiE from summary statistics and LD (Zou et al. 2022). */
 export function susieRss(input: SusieRssInput): SusieFit {
   const settings = withDefaults(susieRssRequestDefaults, input);
@@ -121,25 +86,24 @@ export function susieRss(input: SusieRssInput): SusieFit {
     const variance = isOnTraitScale ? varY : 1;
     const roots = adjustments.map((a, j) => (isOnTraitScale ? Math.sqrt(varY * a) / shat[j] : Math.sqrt(size - 1)));
     const xty = z.map((score, j) => score * roots[j] * Math.sqrt(variance));
-    const data = regressionOf(
-      ld,
+    const data = scaledLdData(
+      matrixLd(ld),
       { n: size, yty: (size - 1) * variance, xty, roots },
       settings.standardize && n !== undefined,
     );
 
     const largestSquare =
       maximum(data.xty.map((u, j) => (u * u) / data.diagonal[j])) / (settings.residualVariance ?? variance);
-    const afterSweep = ({ effects, residualVariance }: SusieModel): void => {
-      if (!(residualVariance > 0)) throw mismatch('The estimated residual variance is not positive');
+    const check = ({ effects }: SusieModel): void => {
       if (
         settings.checkPrior &&
         effects.some(({ priorVariance }) => priorVariance > UNREASONABLE_PRIOR * largestSquare)
       ) {
-        throw mismatch('The estimated prior variance is unreasonably large');
+        throw new LdMismatch('The estimated prior variance is unreasonably large');
       }
     };
     const scaledPriorVariance = n === undefined ? [settings.priorVariance] : settings.scaledPriorVariance;
-    const fit = fitSusie(data, { ...settings, scaledPriorVariance, afterSweep });
+    const fit = fitSusie(data, { ...settings, scaledPriorVariance, check });
     return { ...fit, warnings: [...warnings, ...fit.warnings] };
   });
 }

@@ -1,4 +1,5 @@
 import { axpy, dot, kernelVector } from '@locusmesh/math';
+import { LdMismatch } from './ld-mismatch';
 import { type SingleEffect, SingleEffectRegression } from './single-effect';
 import type { SusieData } from './susie-data';
 
@@ -7,8 +8,12 @@ export interface IbssSettings {
   estimatePriorMethod: 'optim' | 'EM' | 'simple';
   checkNullThreshold: number;
   estimateResidualVariance: boolean;
+  residualVarianceLowerbound?: number;
+  residualVarianceUpperbound?: number;
   maxIter: number;
   tol: number;
+  varianceFactors?: Float64Array;
+  beforeSweep?: (model: SusieModel) => void;
   /** Sees the model after each sweep, and may throw. */
   afterSweep?: (model: SusieModel) => void;
 }
@@ -74,7 +79,7 @@ function expectedRss({ yty, xty, diagonal }: SusieData, terms: Term[], fitted: F
 /** Iterative Bayesian stepwise selection (Wang et al. 2020, algorithm 1). It moves `model` on from where it stands. */
 export function runIbss(data: SusieData, logPrior: Float64Array, model: SusieModel, settings: IbssSettings): void {
   const size = logPrior.length;
-  const regression = new SingleEffectRegression(data.diagonal, logPrior);
+  const regression = new SingleEffectRegression(data.diagonal, logPrior, settings.varianceFactors);
   const { residual } = regression;
   const fitted = kernelVector(size);
   const terms = model.effects.map((effect) => ({
@@ -89,6 +94,7 @@ export function runIbss(data: SusieData, logPrior: Float64Array, model: SusieMod
   }
 
   for (let sweep = 0; sweep < settings.maxIter; sweep++) {
+    settings.beforeSweep?.(model);
     const variance = (regression.residualVariance = model.residualVariance);
     for (const term of terms) {
       axpy(-1, term.product, fitted);
@@ -104,7 +110,12 @@ export function runIbss(data: SusieData, logPrior: Float64Array, model: SusieMod
     const elbo = -0.5 * data.n * Math.log(2 * Math.PI * variance) - rss / (2 * variance) - divergence;
     model.converged = sweep > 0 && elbo - model.elboTrace[model.elboTrace.length - 1] < settings.tol;
     model.elboTrace.push(elbo);
-    if (!model.converged && settings.estimateResidualVariance) model.residualVariance = rss / data.n;
+    if (!model.converged && settings.estimateResidualVariance) {
+      const { residualVarianceLowerbound = -Infinity, residualVarianceUpperbound = Infinity } = settings;
+      model.residualVariance = Math.min(Math.max(rss / data.n, residualVarianceLowerbound), residualVarianceUpperbound);
+    }
+    if (!Number.isFinite(elbo)) throw new LdMismatch('The fit diverged');
+    if (!(model.residualVariance > 0)) throw new LdMismatch('The estimated residual variance is not positive');
     settings.afterSweep?.(model);
     if (model.converged) return;
   }

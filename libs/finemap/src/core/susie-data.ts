@@ -6,6 +6,8 @@ export interface SusieData {
   /** The sample size. */
   n: number;
   yty: number;
+  /** The trait's variance, where it is not yty / (n − 1). */
+  traitVariance?: number;
   /** X'y, for each variant. */
   xty: Float64Array;
   /** The diagonal of X'X. It is 0 for a constant column. */

@@ -29,6 +29,8 @@ export class SingleEffectRegression {
   constructor(
     private readonly diagonal: Float64Array,
     private readonly logPrior: Float64Array,
+    /** Each variant's prior variance as a multiple of the effect's. Default: 1. */
+    private readonly varianceFactors?: Float64Array,
   ) {
     this.residual = kernelVector(diagonal.length);
     this.logWeights = kernelVector(diagonal.length);
@@ -65,13 +67,14 @@ export class SingleEffectRegression {
 
   /** Sets an effect to its posterior under its own prior variance. */
   update(effect: SingleEffect): void {
-    const { residual, diagonal, residualVariance } = this;
+    const { residual, diagonal, residualVariance, varianceFactors } = this;
     const { priorVariance, alpha, mu, mu2, lbfVariable } = effect;
     // Weights are added before the shift by the maximum, so a strong variant of zero weight cannot drown the others.
     const lbf = softmaxInto(this.fillLogWeights(priorVariance, lbfVariable), alpha);
     effect.lbf = priorVariance === 0 ? 0 : lbf;
     for (let j = 0; j < diagonal.length; j++) {
-      const variance = (priorVariance * residualVariance) / (residualVariance + priorVariance * diagonal[j]);
+      const prior = varianceFactors ? priorVariance * varianceFactors[j] : priorVariance;
+      const variance = (prior * residualVariance) / (residualVariance + prior * diagonal[j]);
       mu[j] = (variance * residual[j]) / residualVariance;
       mu2[j] = variance + mu[j] * mu[j];
     }
@@ -79,16 +82,19 @@ export class SingleEffectRegression {
 
   /** log π + lbf. No density is formed, as the null density underflows near |z| = 39. */
   private fillLogWeights(priorVariance: number, lbfVariable?: Float64Array): Float64Array {
-    const { residual, diagonal, logPrior, logWeights, residualVariance } = this;
+    const { residual, diagonal, logPrior, logWeights, residualVariance, varianceFactors } = this;
+    let lastPrior = NaN;
     let lastDiagonal = NaN;
     let offset = 0;
     let slope = 0;
     for (let j = 0; j < diagonal.length; j++) {
       // Standardised columns share one diagonal, and then one logarithm serves them all.
-      if (diagonal[j] !== lastDiagonal) {
+      const prior = varianceFactors ? priorVariance * varianceFactors[j] : priorVariance;
+      if (diagonal[j] !== lastDiagonal || prior !== lastPrior) {
         lastDiagonal = diagonal[j];
-        offset = -0.5 * Math.log1p((priorVariance * lastDiagonal) / residualVariance);
-        slope = (0.5 * priorVariance) / (residualVariance * (residualVariance + priorVariance * lastDiagonal));
+        lastPrior = prior;
+        offset = -0.5 * Math.log1p((prior * lastDiagonal) / residualVariance);
+        slope = (0.5 * prior) / (residualVariance * (residualVariance + prior * lastDiagonal));
       }
       const lbf = offset + slope * residual[j] * residual[j];
       if (lbfVariable) lbfVariable[j] = lbf;

@@ -1,0 +1,77 @@
+import { type FloatArray, type Matrix, combineRows, dot, inKernelMemory, kernelVector } from '@locusmesh/math';
+import type { Design } from './design';
+import type { SusieData } from './susie-data';
+
+/** A symmetric matrix, as a rule of correlations, that need never be formed. */
+export interface LdOperator {
+  size: number;
+  /** out = R b. Both are kernel arrays, and most of b may be zero. */
+  multiply(b: Float64Array, out: Float64Array): void;
+  /** Asked for along the diagonal, and within credible sets with the same i many times running. */
+  entry(i: number, j: number): number;
+}
+
+export function matrixLd(given: Matrix<FloatArray>): LdOperator {
+  const matrix = { ...given, data: inKernelMemory(given.data) };
+  return {
+    size: matrix.rows,
+    multiply: (b, out) => combineRows(matrix, b, out),
+    entry: (i, j) => matrix.data[i * matrix.rows + j],
+  };
+}
+
+/** The correlations of a design's columns, by two products with it. A constant column is correlated only with itself. */
+export function designLd(design: Design): LdOperator {
+  const size = design.squares.length;
+  const factors = design.squares.map((square) => (square > 0 ? 1 / Math.sqrt(square) : 0));
+  const scaled = kernelVector(size);
+  const [scores, first, second] = Array.from({ length: 3 }, () => kernelVector(design.samples));
+  let held = -1;
+  return {
+    size,
+    multiply(b, out) {
+      for (let j = 0; j < size; j++) scaled[j] = b[j] * factors[j];
+      design.times(scaled, scores);
+      design.transposeTimes(scores, out);
+      for (let j = 0; j < size; j++) out[j] = factors[j] ? out[j] * factors[j] : b[j];
+    },
+    entry(i, j) {
+      if (i === j) return 1;
+      if (held !== i) design.column((held = i), first);
+      design.column(j, second);
+      return dot(first, second) * factors[i] * factors[j];
+    },
+  };
+}
+
+/** The regression with X'X = D R D, where D holds `roots`. Scales go onto vectors, so R is never copied. */
+export function scaledLdData(
+  ld: LdOperator,
+  { n, yty, xty, roots }: Pick<SusieData, 'n' | 'yty' | 'xty'> & { roots: Float64Array },
+  standardize: boolean,
+): SusieData {
+  const { size } = ld;
+  const ldDiagonal = roots.map((_, j) => ld.entry(j, j));
+  const squares = roots.map((root, j) => root * root * ldDiagonal[j]);
+  const scales = squares.map((square) => (standardize && square > 0 ? Math.sqrt(square / (n - 1)) : 1));
+  const factors = roots.map((root, j) => (squares[j] > 0 ? root / scales[j] : 0));
+  const scaled = kernelVector(size);
+  return {
+    n,
+    yty,
+    scales,
+    xty: inKernelMemory(xty.map((value, j) => (squares[j] > 0 ? value / scales[j] : 0))),
+    diagonal: squares.map((square) => (standardize && square > 0 ? n - 1 : square)),
+    multiply(b, out) {
+      for (let j = 0; j < size; j++) scaled[j] = b[j] * factors[j];
+      ld.multiply(scaled, out);
+      for (let j = 0; j < size; j++) out[j] *= factors[j];
+    },
+    correlation: (i, j) => ld.entry(i, j) / Math.sqrt(ldDiagonal[i] * ldDiagonal[j]) || 0,
+  };
+}
+
+/** z ~ N(R b, R), with no sample size. Fit it with `estimateResidualVariance: false`, which keeps that variance at 1. */
+export function zScoreData(z: Float64Array, ld: LdOperator): SusieData {
+  return scaledLdData(ld, { n: 2, yty: 1, xty: z, roots: new Float64Array(z.length).fill(1) }, false);
+}
