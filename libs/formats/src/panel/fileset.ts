@@ -1,0 +1,45 @@
+import type { Genotypes } from '@locusmesh/genetics/genotypes';
+import type { SiteLine } from './site';
+
+export interface Samples {
+  /** Individual IDs, which may repeat across families. */
+  ids: string[];
+  /** `0` where the format has none. */
+  familyIds: string[];
+}
+
+/** Where a variant's line begins. `record` counts the variants before it, and `line` is its number, from 1. */
+export interface Place {
+  offset: number;
+  line: number;
+  record: number;
+}
+
+/** A text file with a line for each variant. Columns count from 0, and an absent one is −1. */
+export interface SiteFile {
+  path: string;
+  first: Place;
+  columns: { chrom: number; id: number; pos: number; counted: number; other: number; cm: number };
+  /** How many fields describe the variant. Whatever follows them is left to the decoder. */
+  width: number;
+  /** The byte between fields. Without it, runs of spaces and tabs. */
+  separator?: number;
+  /** The chromosome of every variant, where there is no column for it. */
+  chrom?: string;
+}
+
+export interface Decoder {
+  decode(site: SiteLine, into: Genotypes): void;
+  close?(): void;
+}
+
+/** What a format must tell about one of its files, or one set of them. */
+export interface Fileset {
+  samples: Samples;
+  sites: SiteFile;
+  /** Whether genotypes are on the variant's own line. If not, a decoder looks only at the site's `record`. */
+  isInline: boolean;
+  openDecoder(): Decoder;
+  /** Refuses genotypes that are for another number of variants. */
+  checkVariantCount?(count: number): void;
+}

@@ -1,0 +1,1 @@
+export { type CallCounts, type DosageMoments, Genotypes, MISSING_CALL } from './genotypes';
