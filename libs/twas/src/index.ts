@@ -1,1 +1,1 @@
-export {};
+export { type SpredixcanInput, type SpredixcanResult, controlVariance, spredixcan } from './metaxcan/spredixcan';

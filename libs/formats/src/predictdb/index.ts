@@ -1,4 +1,4 @@
-export { type CovarianceRow, COVARIANCE_HEADER, forEachCovarianceRow } from './covariance';
+export { type GeneCovariance, COVARIANCE_HEADER, forEachGeneCovariance } from './covariance';
 export type { GeneModel, ModelWeight, PredictDb } from './model';
 export { readPredictDb } from './read-model';
 export { type VariantAtPosition, parseVarId } from './var-id';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { tempFolder, writeFiles } from '@locusmesh/testing';
-import { forEachCovarianceRow, parseVarId, readPredictDb, writePredictDb } from '.';
+import { forEachGeneCovariance, parseVarId, readPredictDb, writePredictDb } from '.';
 import { loadSqlite } from './sqlite';
 
 async function databaseOf(sql: string) {
@@ -50,19 +50,29 @@ it('names what is wrong with a file', async () => {
   await expect(readPredictDb(join(writeFiles({ a: 'text' }), 'a'))).rejects.toThrow('not an SQLite database');
 });
 
-it('streams covariances, and refuses a gene in two places', async () => {
-  const path = join(writeFiles({ c: 'GENE RSID1 RSID2 VALUE\na x x 1\na x y NA\nb x x 2\na y y 1\n' }), 'c');
+async function covariancesOf(rows: string) {
   const seen: unknown[] = [];
-  const reading = forEachCovarianceRow(path, ({ gene, first, second, value }) =>
-    seen.push([gene, first, second, value]),
-  );
-  await expect(reading).rejects.toThrow('line 5: the rows of "a" are not contiguous');
-  expect(seen).toEqual([
-    ['a', 'x', 'x', 1],
-    ['a', 'x', 'y', NaN],
-    ['b', 'x', 'x', 2],
+  await forEachGeneCovariance(join(writeFiles({ c: `GENE RSID1 RSID2 VALUE\n${rows}` }), 'c'), (covariance) => {
+    const { data } = covariance.matrixOf(['x', 'y'].map((id) => covariance.variants.find(id)));
+    seen.push([covariance.gene, covariance.nLeading, ...data]);
+  });
+  return seen;
+}
+
+it('streams covariances gene by gene, from one triangle or both', async () => {
+  expect(await covariancesOf('b y y 3\nb y x 2\nb x y 2\nb x x 1\na x x 5\na y y NA\n')).toEqual([
+    ['b', 2, 1, 2, 2, 3],
+    ['a', 1, 5, NaN, NaN, NaN],
   ]);
 });
+
+it.each([
+  ['a x x 1\nb x x 2\na y y 1\n', 'line 4: the rows of "a" are not contiguous'],
+  ['a x x 1\na x x 1\n', 'line 3: the pair "x" and "x" is repeated'],
+  ['a x y 1\na y x 2\n', 'line 3: the pair "y" and "x" is repeated'],
+])('refuses a covariance that contradicts itself (%#)', (rows, message) =>
+  expect(covariancesOf(rows)).rejects.toThrow(message),
+);
 
 it('takes ids apart', () => {
   expect(parseVarId('chrX_12_A_GT_b38')).toEqual({ chrom: 'X', pos: 12, ref: 'A', alt: 'GT' });

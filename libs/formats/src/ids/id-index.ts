@@ -1,0 +1,131 @@
+import { decodeText } from '../bytes/text';
+import { GrowingArray } from '../growing-array';
+import type { Row } from '../table/row';
+
+const FIRST_SLOTS = 256;
+
+/** FNV-1a, with its high bits folded into the low ones that choose the slot. */
+function hashOf(bytes: Uint8Array, start: number, end: number): number {
+  let hash = 0x811c9dc5 | 0;
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
+  return hash ^ (hash >>> 15);
+}
+
+/**
+ * Numbers distinct ids in the order that they are added. It holds their bytes, so a field of a table is looked up
+ * without making a string, and millions of ids cost the garbage collector nothing.
+ */
+export class IdIndex {
+  size = 0;
+  /** Pairs of a hash and its id's number plus one, at most half full. */
+  private slots = new Int32Array(2 * FIRST_SLOTS);
+  /** Eight bits for each slot, set by hash. It fits a cache that the slots do not, and turns most absent ids away. */
+  private filter = new Uint8Array(FIRST_SLOTS);
+  private bytes = Buffer.alloc(1 << 12);
+  private readonly ends = new GrowingArray(Int32Array);
+  private encoded = Buffer.alloc(256);
+
+  constructor() {
+    this.ends.push(0);
+  }
+
+  /** The id's number, or −1. */
+  find(id: string): number {
+    const length = this.encode(id);
+    return this.search(this.encoded, 0, length, false);
+  }
+
+  findField(row: Row, column: number): number {
+    return this.search(row.bytes, row.starts[column], row.ends[column], false);
+  }
+
+  /** The id's number, which is the former `size` if it is new. */
+  add(id: string): number {
+    const length = this.encode(id);
+    return this.search(this.encoded, 0, length, true);
+  }
+
+  addField(row: Row, column: number): number {
+    return this.search(row.bytes, row.starts[column], row.ends[column], true);
+  }
+
+  /** Whether a field is the id of this number. Quicker than a search, where the number can be guessed. */
+  isField(number: number, row: Row, column: number): boolean {
+    return number < this.size && this.holds(number, row.bytes, row.starts[column], row.ends[column]);
+  }
+
+  id(number: number): string {
+    return decodeText(this.bytes.subarray(this.ends.data[number], this.ends.data[number + 1]));
+  }
+
+  clear(): void {
+    if (this.slots.length > 2 * FIRST_SLOTS && this.slots.length > 32 * this.size) {
+      this.slots = new Int32Array(2 * FIRST_SLOTS);
+      this.filter = new Uint8Array(FIRST_SLOTS);
+    }
+    this.slots.fill(0);
+    this.filter.fill(0);
+    this.size = 0;
+    this.ends.length = 1;
+  }
+
+  private encode(id: string): number {
+    if (3 * id.length > this.encoded.length) this.encoded = Buffer.alloc(3 * id.length);
+    const { encoded } = this;
+    for (let i = 0; i < id.length; i++) {
+      const code = id.charCodeAt(i);
+      if (code >= 128) return encoded.write(id);
+      encoded[i] = code;
+    }
+    return id.length;
+  }
+
+  private holds(number: number, source: Uint8Array, start: number, end: number): boolean {
+    const { bytes } = this;
+    let at = this.ends.data[number];
+    if (this.ends.data[number + 1] - at !== end - start) return false;
+    for (let i = start; i < end; i++) if (bytes[at++] !== source[i]) return false;
+    return true;
+  }
+
+  private search(source: Uint8Array, start: number, end: number, adds: boolean): number {
+    const { slots, filter } = this;
+    const hash = hashOf(source, start, end);
+    if (!adds && !(filter[hash & (filter.length - 1)] & (1 << (hash >>> 29)))) return -1;
+    const mask = slots.length - 2;
+    let slot = (hash << 1) & mask;
+    for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
+      if (slots[slot] === hash && this.holds(slots[slot + 1] - 1, source, start, end)) return slots[slot + 1] - 1;
+    }
+    if (!adds) return -1;
+    this.append(source, start, end);
+    filter[hash & (filter.length - 1)] |= 1 << (hash >>> 29);
+    slots[slot] = hash;
+    slots[slot + 1] = ++this.size;
+    if (4 * this.size > slots.length) this.grow();
+    return this.size - 1;
+  }
+
+  private append(source: Uint8Array, start: number, end: number): void {
+    let at = this.ends.data[this.size];
+    if (at + end - start > this.bytes.length) this.bytes = Buffer.concat([this.bytes], 2 * (at + end - start));
+    const { bytes } = this;
+    for (let i = start; i < end; i++) bytes[at++] = source[i];
+    this.ends.push(at);
+  }
+
+  private grow(): void {
+    const old = this.slots;
+    const slots = (this.slots = new Int32Array(2 * old.length));
+    const filter = (this.filter = new Uint8Array(old.length));
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let slot = (old[from] << 1) & mask;
+      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+      filter[old[from] & (filter.length - 1)] |= 1 << (old[from] >>> 29);
+      slots[slot] = old[from];
+      slots[slot + 1] = old[from + 1];
+    }
+  }
+}

@@ -1,0 +1,1 @@
+export { IdIndex } from './id-index';
