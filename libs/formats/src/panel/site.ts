@@ -1,8 +1,8 @@
 import { type LocusmeshError, badFile, plural, quote } from '@locusmesh/errors';
 import { Genotypes } from '@locusmesh/genetics/genotypes';
-import { decodeText } from '../bytes/text';
+import { ChromosomeReader } from '../names/chromosome-reader';
+import { textOf } from '../names/text-list';
 import { parseDecimal } from '../table/numbers';
-import { ChromosomeReader } from './chromosome-reader';
 import type { Decoder, Fileset, Place } from './fileset';
 
 const [TAB, LINE_FEED, RETURN, SPACE, COMMA, POINT] = [9, 10, 13, 32, 44, 46];
@@ -123,13 +123,6 @@ export class SiteLine implements Site, Place {
     this.restStart = at;
     return (this.restEnd = lineBreakFrom(bytes, at));
   }
-}
-
-export function textOf(bytes: Buffer, start: number, end: number): string {
-  let bits = 0;
-  for (let at = start; at < end; at++) bits |= bytes[at];
-  if (bits >= 128) return decodeText(bytes.subarray(start, end));
-  return end === start + 1 ? String.fromCharCode(bits) : bytes.toString('latin1', start, end);
 }
 
 /** Lines of genotypes are long enough for the native search to pay. */

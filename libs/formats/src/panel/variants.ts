@@ -1,7 +1,8 @@
 import { GrowingArray } from '../growing-array';
+import { textOf } from '../names/text-list';
 import type { TableWriter } from '../table/table-writer';
 import type { Fileset, Place } from './fileset';
-import { type SiteLine, textOf } from './site';
+import type { SiteLine } from './site';
 
 const [TAB, LOWER_A, LOWER_Z, CASE_BIT] = [9, 97, 122, 32];
 

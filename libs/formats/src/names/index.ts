@@ -1,0 +1,2 @@
+export { NameTable } from './name-table';
+export { TextList } from './text-list';
