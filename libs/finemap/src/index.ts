@@ -1,6 +1,12 @@
 export { LocusmeshError } from '@locusmesh/errors';
 export type { Matrix, MatrixLike } from '@locusmesh/math';
-export type { CredibleSet } from './core/credible-sets';
+export type { CredibleSet, DroppedSet } from './core/credible-sets';
 export type { SingleEffect } from './core/single-effect';
+export type { SusieStart } from './core/start';
 export type { SusieFit, SusieOptions } from './core/susie-fit';
+export { type LdCheck, type LdCheckInput, ldCheck } from './ld-check/ld-check';
+export type { SummaryFit } from './susie/summary-fit';
+export { type IndividualFit, type SusieInput, predictSusie, susie } from './susie/susie';
 export { type SusieRssInput, susieRss } from './susie/susie-rss';
+export { type SusieSsInput, susieSs } from './susie/susie-ss';
+export { type TrendfilterInput, trendfilter } from './susie/trendfilter';

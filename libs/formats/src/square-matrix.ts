@@ -36,3 +36,12 @@ export async function readSquareMatrixFor(wanted: Labels, path: string): Promise
   }
   return matrix;
 }
+
+/** These rows and columns, in rising order, moved to the start of the matrix's own memory. The rest is lost. */
+export function shrinkSquareMatrix({ rows, data }: Matrix<FloatArray>, kept: readonly number[]): Matrix<FloatArray> {
+  const order = kept.length;
+  for (let i = 0; i < order && order < rows; i++) {
+    for (let j = 0; j < order; j++) data[i * order + j] = data[kept[i] * rows + kept[j]];
+  }
+  return { rows: order, columns: order, data: data.subarray(0, order * order) };
+}

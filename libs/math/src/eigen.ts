@@ -36,7 +36,7 @@ function byLapack(blas: OpenBlas, a: Matrix): Eigendecomposition {
  * Householder's reduction of the lower triangle, from the last row up. Row i is left holding its reflection
  * I − u u', with |u|² = 2, or zeros where none was needed. `offDiagonal[i]` joins i and i + 1.
  */
-function tridiagonalise({ rows: order, data }: Matrix, diagonal: Float64Array, offDiagonal: Float64Array): void {
+export function tridiagonalise({ rows: order, data }: Matrix, diagonal: Float64Array, offDiagonal: Float64Array): void {
   const { dot, axpy } = vectorsKernels();
   const p = kernelVector(order);
   const at = (row: number): number => data.byteOffset + 8 * row * order;

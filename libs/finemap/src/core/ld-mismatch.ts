@@ -8,7 +8,7 @@ export class LdMismatch extends LocusmeshError {
   constructor(
     readonly symptom: string,
     /** Sentences that name the suspect variants. */
-    evidence = '',
+    readonly evidence = '',
     suspects: readonly string[] = [],
   ) {
     super(Code.FailedPrecondition, 'LD_MISMATCH', {

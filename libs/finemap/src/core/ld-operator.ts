@@ -1,4 +1,4 @@
-import { type FloatArray, type Matrix, combineRows, dot, inKernelMemory, kernelVector } from '@locusmesh/math';
+import { type FloatArray, type Matrix, combineRows, dot, inKernelMemory, kernelMatrix, kernelVector, multiply, rowOf, withKernelScope, zeros } from '@locusmesh/math';
 import type { Design } from './design';
 import type { SusieData } from './susie-data';
 
@@ -9,6 +9,46 @@ export interface LdOperator {
   multiply(b: Float64Array, out: Float64Array): void;
   /** Asked for along the diagonal, and within credible sets with the same i many times running. */
   entry(i: number, j: number): number;
+  /** A quicker way to `ldAmong`, where there is one. */
+  among?(variants: ArrayLike<number>): Matrix;
+}
+
+/** The rows and columns of these variants, as a matrix. */
+export function ldAmong(ld: LdOperator, variants: ArrayLike<number>): Matrix {
+  if (ld.among) return ld.among(variants);
+  const order = variants.length;
+  const block = zeros(order, order);
+  for (let i = 0; i < order; i++) {
+    for (let j = 0; j <= i; j++) block.data[i * order + j] = block.data[j * order + i] = ld.entry(variants[i], variants[j]);
+  }
+  return block;
+}
+
+/** Rows of the lower triangle that one product gives. */
+const STRIP = 64;
+
+function correlationsOf(design: Design, variants: ArrayLike<number>): Matrix {
+  const [order, { samples }] = [variants.length, design];
+  const columns = kernelMatrix(order, samples);
+  for (let i = 0; i < order; i++) design.column(variants[i], rowOf(columns, i));
+  const span = (from: number, to: number): Matrix => ({
+    rows: to - from,
+    columns: samples,
+    data: columns.data.subarray(from * samples, to * samples),
+  });
+  const lengths = Float64Array.from(variants, (j) => Math.sqrt(design.squares[j]) || Infinity);
+  const block = zeros(order, order);
+  for (let top = 0; top < order; top += STRIP) {
+    const end = Math.min(order, top + STRIP);
+    const { data } = multiply(span(top, end), span(0, end), { transposeB: true });
+    for (let i = top; i < end; i++) {
+      block.data[i * order + i] = 1;
+      for (let j = 0; j < i; j++) {
+        block.data[i * order + j] = block.data[j * order + i] = data[(i - top) * end + j] / (lengths[i] * lengths[j]);
+      }
+    }
+  }
+  return block;
 }
 
 export function matrixLd(given: Matrix<FloatArray>): LdOperator {
@@ -41,6 +81,7 @@ export function designLd(design: Design): LdOperator {
       design.column(j, second);
       return dot(first, second) * factors[i] * factors[j];
     },
+    among: (variants) => withKernelScope(() => correlationsOf(design, variants)),
   };
 }
 

@@ -1,0 +1,1 @@
+export { ldOutliers } from './outliers';

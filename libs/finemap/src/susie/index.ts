@@ -1,0 +1,3 @@
+// Fits on designs and LD operators, for the service. The package's public functions are in ../index.ts.
+export { type AdjustedTrait, fitIndividuals, usableSamples } from './susie';
+export { type RssStatistics, fitRss } from './susie-rss';

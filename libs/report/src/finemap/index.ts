@@ -1,0 +1,1 @@
+export { ldCheckPlot } from './ld-check-plot';
