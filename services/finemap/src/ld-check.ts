@@ -29,7 +29,11 @@ export const handler: Handler<'finemap ld-check'> = {
     const flagged = pick(ids, check.flagged);
     const shown = flagged.slice(0, SHOWN_VARIANTS).join(', ') + (flagged.length > SHOWN_VARIANTS ? ', …' : '.');
     context.headline(`s is ${check.s.toPrecision(3)}; it is near 0 where the z-scores and the LD agree.`);
-    context.headline(flagged.length ? `The alleles of ${plural(flagged.length, 'variant')} seem flipped: ${shown}` : 'No allele seems flipped.');
+    context.headline(
+      flagged.length
+        ? `The alleles of ${plural(flagged.length, 'variant')} seem flipped: ${shown}`
+        : 'No allele seems flipped.',
+    );
     return { s: check.s, nFlagged: flagged.length, flagged };
   },
 };

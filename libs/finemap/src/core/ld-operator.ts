@@ -1,4 +1,16 @@
-import { type FloatArray, type Matrix, combineRows, dot, inKernelMemory, kernelMatrix, kernelVector, multiply, rowOf, withKernelScope, zeros } from '@locusmesh/math';
+import {
+  type FloatArray,
+  type Matrix,
+  combineRows,
+  dot,
+  inKernelMemory,
+  kernelMatrix,
+  kernelVector,
+  multiply,
+  rowOf,
+  withKernelScope,
+  zeros,
+} from '@locusmesh/math';
 import type { Design } from './design';
 import type { SusieData } from './susie-data';
 
@@ -19,7 +31,8 @@ export function ldAmong(ld: LdOperator, variants: ArrayLike<number>): Matrix {
   const order = variants.length;
   const block = zeros(order, order);
   for (let i = 0; i < order; i++) {
-    for (let j = 0; j <= i; j++) block.data[i * order + j] = block.data[j * order + i] = ld.entry(variants[i], variants[j]);
+    for (let j = 0; j <= i; j++)
+      block.data[i * order + j] = block.data[j * order + i] = ld.entry(variants[i], variants[j]);
   }
   return block;
 }

@@ -65,7 +65,10 @@ export function standardisedDifferences(z: Float64Array, { condMean, condVar }: 
 
 export function flipLogRatios(z: Float64Array, conditionals: Conditionals): Float64Array {
   const differences = standardisedDifferences(z, conditionals);
-  const flipped = standardisedDifferences(z.map((score) => -score), conditionals);
+  const flipped = standardisedDifferences(
+    z.map((score) => -score),
+    conditionals,
+  );
   const logDensity = fitScaleMixture(differences);
   return differences.map((difference, j) => logDensity(flipped[j]) - logDensity(difference));
 }
@@ -94,7 +97,11 @@ class Spectrum {
   conditionals(s: number): Conditionals {
     const inverses = this.variances(s).map((variance) => (variance > 0 ? 1 / variance : 0));
     const [solved, precisions] = [new Float64Array(inverses.length), new Float64Array(inverses.length)];
-    combineRows(this.vectors, inverses.map((inverse, k) => inverse * this.rotated[k]), solved);
+    combineRows(
+      this.vectors,
+      inverses.map((inverse, k) => inverse * this.rotated[k]),
+      solved,
+    );
     combineRows(this.squares, inverses, precisions);
     return conditionalsOf(this.z, solved, precisions);
   }

@@ -18,7 +18,8 @@ export class Covariates {
         const message = `Covariate ${k + 1} is missing for sample ${samples[gap] + 1}; fill it in, or leave the sample out.`;
         throw badInput('MISSING_VALUE', message);
       }
-      if (!this.add(values)) warnings.push(`Covariate ${k + 1} is constant or follows from the others, so it was left out.`);
+      if (!this.add(values))
+        warnings.push(`Covariate ${k + 1} is constant or follows from the others, so it was left out.`);
     }
   }
 

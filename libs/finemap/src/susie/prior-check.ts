@@ -37,4 +37,3 @@ export function linkedSetWarnings({ sets, effects }: SusieFit, data: SusieData):
   }
   return [];
 }
-

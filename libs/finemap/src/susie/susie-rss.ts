@@ -43,7 +43,10 @@ function zScoresOf({ z, bhat, shat, ids }: RssStatistics, warnings: string[]): F
     const bad = Array.from(shat).findIndex((error) => !(error > 0 && error < Infinity));
     if (bad >= 0) {
       const value = Number.isNaN(shat[bad]) ? 'missing' : shat[bad];
-      throw badInput('BAD_STANDARD_ERROR', `shat must be positive, but that of variant ${ids?.[bad] ?? bad + 1} is ${value}.`);
+      throw badInput(
+        'BAD_STANDARD_ERROR',
+        `shat must be positive, but that of variant ${ids?.[bad] ?? bad + 1} is ${value}.`,
+      );
     }
   }
   const scores = Float64Array.from(z ?? bhat ?? [], (value, j) => (shat ? value / shat[j] : value));

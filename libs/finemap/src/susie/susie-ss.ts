@@ -48,7 +48,8 @@ export function susieSs(input: SusieSsInput): SummaryFit {
   if (given.rows !== xty.length || given.columns !== xty.length || !xty.length) {
     throw badInput('SIZES_DIFFER', `XtX is ${given.rows} × ${given.columns}, but Xty has ${xty.length} values.`);
   }
-  if (!(yty > 0 && n > 1)) throw badInput('CONSTANT_TRAIT', 'The trait has no variance: yty must be above 0, and n above 1.');
+  if (!(yty > 0 && n > 1))
+    throw badInput('CONSTANT_TRAIT', 'The trait has no variance: yty must be above 0, and n above 1.');
   requireShares(settings);
   return withKernelScope(() => {
     const xtx = symmetricInKernelMemory(given, 'XtX', warnings);

@@ -1,4 +1,9 @@
-import { type TraitOptionsDefaults, susieRequestDefaults, traitOptionsDefaults, withDefaults } from '@locusmesh/contracts/defaults';
+import {
+  type TraitOptionsDefaults,
+  susieRequestDefaults,
+  traitOptionsDefaults,
+  withDefaults,
+} from '@locusmesh/contracts/defaults';
 import { badInput, plural } from '@locusmesh/errors';
 import { type MatrixLike, kernelVector, sum, toMatrix, withKernelScope } from '@locusmesh/math';
 import type { Design } from '../core/design';
@@ -51,7 +56,10 @@ export function usableSamples({ y, naRm }: Trait): Int32Array {
     throw badInput('MISSING_VALUE', `y is missing for ${count}; give --na-rm to leave them out.`);
   }
   if (samples.every((i) => values[i] === values[samples[0]])) {
-    throw badInput('CONSTANT_TRAIT', 'y is constant, so it has no variance to explain; check that it is the right column.');
+    throw badInput(
+      'CONSTANT_TRAIT',
+      'y is constant, so it has no variance to explain; check that it is the right column.',
+    );
   }
   return samples;
 }
@@ -78,7 +86,9 @@ export function fitIndividuals(given: Design, samples: Int32Array, input: Adjust
   const settings = withDefaults({ ...traitOptionsDefaults, ...susieRequestDefaults }, input);
   requireShares(settings);
   const omitted = input.y.length - samples.length;
-  const warnings = omitted ? [`${plural(omitted, 'sample with a missing y was', 'samples with a missing y were')} left out.`] : [];
+  const warnings = omitted
+    ? [`${plural(omitted, 'sample with a missing y was', 'samples with a missing y were')} left out.`]
+    : [];
   const y = kernelVector(samples.length);
   y.set(Float64Array.from(samples, (i) => input.y[i]));
   const covariates = covariatesOf(input, samples, warnings);
@@ -87,7 +97,8 @@ export function fitIndividuals(given: Design, samples: Int32Array, input: Adjust
   }
   const design = covariates?.removedFrom(given) ?? given;
   const data = individualData(design, y, settings);
-  const residualVarianceLowerbound = settings.residualVarianceLowerbound ?? LOWER_BOUND_SHARE * (data.traitVariance ?? 0);
+  const residualVarianceLowerbound =
+    settings.residualVarianceLowerbound ?? LOWER_BOUND_SHARE * (data.traitVariance ?? 0);
   const fit = fitSusie(data, { ...settings, residualVarianceLowerbound });
   const { intercept, fitted } = data.fittedBy(fit.coef);
   const freedom = samples.length - 2 - (covariates?.rank ?? 0);
@@ -115,7 +126,10 @@ function completeMatrix(given: MatrixLike | SampleMatrix, name: string): SampleM
 export function susie(input: SusieInput): IndividualFit {
   const matrix = completeMatrix(input.X, 'X');
   if (matrix.rows !== input.y.length || !matrix.columns) {
-    throw badInput('SIZES_DIFFER', `X is ${matrix.rows} × ${matrix.columns}, but y has ${plural(input.y.length, 'value')}.`);
+    throw badInput(
+      'SIZES_DIFFER',
+      `X is ${matrix.rows} × ${matrix.columns}, but y has ${plural(input.y.length, 'value')}.`,
+    );
   }
   const samples = usableSamples(input);
   return withKernelScope(() => fitIndividuals(matrixDesign(matrix, samples), samples, input));
@@ -128,7 +142,10 @@ export function predictSusie(
 ): Float64Array {
   const { rows, columns, data } = completeMatrix(newX, 'newx');
   if (columns !== coef.length) {
-    throw badInput('SIZES_DIFFER', `newx has ${plural(columns, 'column')}, but the fit has ${plural(coef.length, 'variant')}.`);
+    throw badInput(
+      'SIZES_DIFFER',
+      `newx has ${plural(columns, 'column')}, but the fit has ${plural(coef.length, 'variant')}.`,
+    );
   }
   return Float64Array.from({ length: rows }, (_, i) => intercept + sum(coef.map((b, j) => b * data[i * columns + j])));
 }

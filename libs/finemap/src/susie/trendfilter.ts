@@ -1,4 +1,8 @@
-import { type TrendfilterRequestDefaults, trendfilterRequestDefaults, withDefaults } from '@locusmesh/contracts/defaults';
+import {
+  type TrendfilterRequestDefaults,
+  trendfilterRequestDefaults,
+  withDefaults,
+} from '@locusmesh/contracts/defaults';
 import { badInput } from '@locusmesh/errors';
 import { median, sum, withKernelScope } from '@locusmesh/math';
 import type { Design } from '../core/design';
@@ -21,7 +25,10 @@ function runningSums(values: Float64Array, times: number): Float64Array {
 function trendDesign(points: number, order: number, samples: Int32Array): Design {
   const work = new Float64Array(points);
   // Entry (i, j) is pattern[j − i].
-  const pattern = runningSums(work.map((_, i) => Number(i === 0)), order + 1);
+  const pattern = runningSums(
+    work.map((_, i) => Number(i === 0)),
+    order + 1,
+  );
   const [means, squares] = [new Float64Array(points), new Float64Array(points)];
   const rawColumn = (j: number, out: Float64Array): void => {
     for (let k = 0; k < samples.length; k++) out[k] = samples[k] <= j ? pattern[j - samples[k]] : 0;
@@ -69,7 +76,8 @@ function madVariance(y: ArrayLike<number>, samples: Int32Array): number {
   const steps = Array.from(samples.subarray(1), (i, k) => Math.abs(y[i] - y[samples[k]]));
   const variance = 0.5 * (median(steps) / MEDIAN_DEVIATION) ** 2;
   if (variance > 0) return variance;
-  const message = 'The median absolute difference (MAD) between neighbouring points is 0, so it gives no start; use --no-use-mad.';
+  const message =
+    'The median absolute difference (MAD) between neighbouring points is 0, so it gives no start; use --no-use-mad.';
   throw badInput('ZERO_MAD', message);
 }
 

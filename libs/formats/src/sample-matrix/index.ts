@@ -60,7 +60,8 @@ export async function readSampleTable(path: string, { mayBeMissing = false } = {
   const seen = new Set<string>();
   const repeated = columnNames.find((name) => seen.size === seen.add(name).size);
   if (repeated !== undefined) throw badFile('DUPLICATE_ID', table, `the header has ${quote(repeated)} twice.`);
-  if (!columns) throw badFile('MISSING_COLUMN', table, `it names ${plural(ids.length, 'sample')}, but holds no numbers.`);
+  if (!columns)
+    throw badFile('MISSING_COLUMN', table, `it names ${plural(ids.length, 'sample')}, but holds no numbers.`);
   const data = numbers?.values() ?? new Uint8Array(ids.length * columns);
   for (const [i, digits] of digitRows.entries()) data.set(digits, i * columns);
   return { path, ids, columnNames, matrix: { rows: ids.length, columns, data } };

@@ -57,7 +57,14 @@ export class PackedMatrix {
       perRow[count++] = weights[i];
     }
     for (let tile = 0; tile < this.tiles; tile++) {
-      combineTile(this.tileAt(tile), listed.byteOffset, perRow.byteOffset, count, tables.byteOffset, this.valuesAt(tile));
+      combineTile(
+        this.tileAt(tile),
+        listed.byteOffset,
+        perRow.byteOffset,
+        count,
+        tables.byteOffset,
+        this.valuesAt(tile),
+      );
     }
     out.set(this.padded.subarray(0, this.columns));
   }

@@ -39,9 +39,14 @@ function findRow(row: Row, columns: Columns, region: PanelRegion): PanelHit | 'n
     return named.length === 1 ? { index: named[0], sign: 1, isStrandFlipped: false } : 'nAlleleMismatch';
   }
   const isPlaced = columns.chrom >= 0 && columns.pos >= 0;
-  const candidates = named ?? (isPlaced && region.at(normaliseChromosome(row.text(columns.chrom)), row.number(columns.pos)));
+  const candidates =
+    named ?? (isPlaced && region.at(normaliseChromosome(row.text(columns.chrom)), row.number(columns.pos)));
   if (!candidates) return 'nAbsent';
-  const hits = region.withAlleles(candidates, row.text(columns.effect).toUpperCase(), row.text(columns.other).toUpperCase());
+  const hits = region.withAlleles(
+    candidates,
+    row.text(columns.effect).toUpperCase(),
+    row.text(columns.other).toUpperCase(),
+  );
   return hits.length === 1 ? hits[0] : 'nAlleleMismatch';
 }
 
@@ -49,7 +54,8 @@ function warnOfLosses(counts: PanelMatch, isWholePanel: boolean, context: Contex
   const { nAbsent, nAlleleMismatch, nConstant, nPalindromic, nStrandFlipped } = counts;
   if (nAbsent && isWholePanel) context.warn(`Left out ${plural(nAbsent, 'variant')} that the panel lacks.`);
   else if (nAbsent) context.note(`Left out ${plural(nAbsent, 'variant')} that the panel lacks in this region.`);
-  if (nAlleleMismatch) context.warn(`Left out ${plural(nAlleleMismatch, 'variant')} whose alleles fit no single variant of the panel.`);
+  if (nAlleleMismatch)
+    context.warn(`Left out ${plural(nAlleleMismatch, 'variant')} whose alleles fit no single variant of the panel.`);
   if (nConstant) context.warn(`Left out ${plural(nConstant, 'variant')} without variance in the panel.`);
   if (nStrandFlipped && nPalindromic) {
     context.warn(
@@ -74,7 +80,8 @@ export async function matchToPanel(
     const hit = findRow(row, columns, region);
     if (typeof hit === 'string') return void losses[hit]++;
     const id = row.text(columns.id);
-    if (lines.has(hit.index)) throw row.error('DUPLICATE_ID', `${quote(id)} is the same variant as line ${lines.get(hit.index)}.`);
+    if (lines.has(hit.index))
+      throw row.error('DUPLICATE_ID', `${quote(id)} is the same variant as line ${lines.get(hit.index)}.`);
     lines.set(hit.index, row.line);
     rows.push({ ...hit, id, value: row.numberOrMissing(columns.value, column) });
   });
@@ -96,7 +103,9 @@ export async function matchToPanel(
     nConstant: rows.length - kept.length,
   };
   if (columns.effect < 0) {
-    context.warn('The statistics have no effect_allele and other_allele, so they were taken to count the allele that the panel counts (ALT, or column 5 of a .bim).');
+    context.warn(
+      'The statistics have no effect_allele and other_allele, so they were taken to count the allele that the panel counts (ALT, or column 5 of a .bim).',
+    );
   }
   warnOfLosses(counts, request.region === undefined, context);
   const locus = { path, ids: kept.map(({ id }) => id), sites };

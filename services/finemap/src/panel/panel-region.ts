@@ -46,10 +46,18 @@ export class PanelRegion {
     let count = 0;
     const variants = await panel.variants(stretch, () => {
       if (++count <= MOST_VARIANTS) return true;
-      throw badFile('TOO_MANY_VARIANTS', panel, `over ${plural(MOST_VARIANTS, 'variant')} are too many for one locus; give a narrow --region.`);
+      throw badFile(
+        'TOO_MANY_VARIANTS',
+        panel,
+        `over ${plural(MOST_VARIANTS, 'variant')} are too many for one locus; give a narrow --region.`,
+      );
     });
     if (variants.count) return new PanelRegion(panel, variants);
-    throw badFile('NO_VARIANTS', panel, `it has no variant with two alleles${region ? ` in ${region}; check the genome build` : ''}.`);
+    throw badFile(
+      'NO_VARIANTS',
+      panel,
+      `it has no variant with two alleles${region ? ` in ${region}; check the genome build` : ''}.`,
+    );
   }
 
   site(index: number, sign = 1): Site {
@@ -92,7 +100,11 @@ export class PanelRegion {
   requireOneChromosome(indices: readonly number[]): void {
     const chromosomes = new Set(indices.map((i) => this.variants.chrom(i)));
     if (chromosomes.size <= 1) return;
-    throw badFile('MANY_CHROMOSOMES', this.panel, `the variants lie on ${chromosomes.size} chromosomes; choose a locus with --region.`);
+    throw badFile(
+      'MANY_CHROMOSOMES',
+      this.panel,
+      `the variants lie on ${chromosomes.size} chromosomes; choose a locus with --region.`,
+    );
   }
 
   /** The indices of the panel's samples that a table has too. */
@@ -106,10 +118,16 @@ export class PanelRegion {
     }
     const repeated = shared.find((i) => !known.delete(sampleIds[i]));
     if (repeated !== undefined) {
-      throw badFile('DUPLICATE_ID', this.panel, `several samples have the IID ${quote(sampleIds[repeated])}; make them unique.`);
+      throw badFile(
+        'DUPLICATE_ID',
+        this.panel,
+        `several samples have the IID ${quote(sampleIds[repeated])}; make them unique.`,
+      );
     }
     if (shared.length < Math.max(sampleIds.length, table.ids.length)) {
-      context.warn(`The fit uses the ${plural(shared.length, 'sample')} that the panel's ${sampleIds.length} and the trait's ${table.ids.length} have in common.`);
+      context.warn(
+        `The fit uses the ${plural(shared.length, 'sample')} that the panel's ${sampleIds.length} and the trait's ${table.ids.length} have in common.`,
+      );
     }
     return shared;
   }

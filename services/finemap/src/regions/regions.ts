@@ -28,8 +28,12 @@ async function panelPartFor(panel: Panel, regions: RegionRows[]): Promise<PanelR
   const positions = new Set(sites.map(({ pos }) => pos));
   const chromosomes = new Set(sites.map(({ chrom }) => chrom));
   const sorted = Float64Array.from(positions).sort();
-  const span = chromosomes.size === 1 ? { chrom: sites[0].chrom, from: sorted[0], to: sorted[sorted.length - 1] } : undefined;
-  return new PanelRegion(panel, await panel.variants(span, ({ chrom, pos }) => positions.has(pos) && chromosomes.has(chrom)));
+  const span =
+    chromosomes.size === 1 ? { chrom: sites[0].chrom, from: sorted[0], to: sorted[sorted.length - 1] } : undefined;
+  return new PanelRegion(
+    panel,
+    await panel.variants(span, ({ chrom, pos }) => positions.has(pos) && chromosomes.has(chrom)),
+  );
 }
 
 /** The rows that have a z-score and vary in the panel, with their genotypes. */
@@ -61,7 +65,8 @@ function fitRegion(
 ): void {
   if (!rows.length) throw badInput('NO_VARIANTS', 'None of its variants has a z-score and varies in the panel.');
   const lost = region.ids.length - rows.length;
-  if (lost) fit.warnings.push(`Left out ${plural(lost, 'variant')} without a z-score or without variance in the panel.`);
+  if (lost)
+    fit.warnings.push(`Left out ${plural(lost, 'variant')} without a z-score or without variance in the panel.`);
   const spread = (values: Float64Array, into: number[]): void => rows.forEach((row, j) => (into[row] = values[j]));
   const z = Float64Array.from(rows, (row) => region.z[row]);
   const sizes = region.n.filter(Number.isFinite);

@@ -14,7 +14,9 @@ function fitOrFallBack({ ld }: RegionData, statistics: RssStatistics): [SummaryF
     if (!(error instanceof LdMismatch)) throw error;
     const scaledPriorVariance = statistics.scaledPriorVariance?.slice(0, 1);
     const fit = fitRss(ld, { ...statistics, L: 1, scaledPriorVariance, checkPrior: false, refine: false });
-    fit.warnings.push(`The LD does not match the statistics, so a single effect was fitted. ${error.symptom}. ${error.evidence}`);
+    fit.warnings.push(
+      `The LD does not match the statistics, so a single effect was fitted. ${error.symptom}. ${error.evidence}`,
+    );
     return [fit, 'single_effect'];
   }
 }

@@ -52,7 +52,8 @@ export async function commonVariants(filter: FrequencyFilter, variants: Labels, 
   }
   const frequencies = await readVectorFor(variants, filter.maf, 'maf');
   const kept = all.filter((j) => frequencies[j] > filter.mafThresh);
-  if (!kept.length) throw badFile('NO_VARIANTS', { path: filter.maf }, `no maf is above ${filter.mafThresh}; lower --maf-thresh.`);
+  if (!kept.length)
+    throw badFile('NO_VARIANTS', { path: filter.maf }, `no maf is above ${filter.mafThresh}; lower --maf-thresh.`);
   const lost = all.length - kept.length;
   if (lost) context.note(`Left out ${plural(lost, 'variant')} whose maf is missing or at most ${filter.mafThresh}.`);
   return kept;
@@ -74,7 +75,8 @@ function tellSets({ sets, droppedSets, p }: SusieSummary, context: Context): voi
     const more = variants.length > ranked.length ? `, and ${variants.length - ranked.length} more` : '';
     context.headline(`${cs}: ${ranked.map((k) => `${variants[k]} (${pips[k].toFixed(2)})`).join(', ')}${more}`);
   }
-  if (droppedSets.length) context.headline(`Left out ${plural(droppedSets.length, 'further set')}; summary.json says why.`);
+  if (droppedSets.length)
+    context.headline(`Left out ${plural(droppedSets.length, 'further set')}; summary.json says why.`);
 }
 
 /** Writes all that a fit gives, passes on its warnings, and returns its summary. */

@@ -51,7 +51,8 @@ function writeTrace({ trace, effects }: SusieFit, rowNames: string[], output: Ou
   const header = ['iteration', 'variant', ...effects.map((_, l) => effectName(l))];
   const writer = new TableWriter(output('trace_alpha.tsv'), header);
   for (const [sweep, state] of trace.entries()) {
-    for (const [j, name] of rowNames.entries()) writer.row([sweep + 1, name, ...state.effects.map(({ alpha }) => alpha[j])]);
+    for (const [j, name] of rowNames.entries())
+      writer.row([sweep + 1, name, ...state.effects.map(({ alpha }) => alpha[j])]);
   }
   writer.close();
 }

@@ -4,10 +4,12 @@ import type { SusieStart } from '@locusmesh/finemap';
 import { type Labels, positionsOf, readMatrix, readText, readVector } from '@locusmesh/formats';
 import { NULL_ROW } from './outputs';
 
+const LARGEST_SUMMARY = 1 << 26;
+
 const isVariance = (value: unknown): value is number => typeof value === 'number' && value >= 0;
 
 async function readVariances(path: string): Promise<{ priorVariances: number[]; residualVariance: number }> {
-  const text = await readText(path);
+  const text = await readText(path, LARGEST_SUMMARY);
   try {
     const { V, sigma2 } = JSON.parse(text) as Record<string, unknown>;
     if (Array.isArray(V) && V.every(isVariance) && isVariance(sigma2) && sigma2 > 0) {
@@ -23,7 +25,8 @@ async function readVariances(path: string): Promise<{ priorVariances: number[]; 
 async function readEffectTable(path: string, variants: Labels, effects: number): Promise<Float64Array[]> {
   const table = await readMatrix(path);
   const { columns, data } = table.matrix;
-  if (columns !== effects) throw badFile('BAD_START', table, `it has ${columns} effects, but the summary has ${effects}.`);
+  if (columns !== effects)
+    throw badFile('BAD_START', table, `it has ${columns} effects, but the summary has ${effects}.`);
   const hasNull = table.ids.at(-1) === NULL_ROW && !variants.ids.includes(NULL_ROW);
   const rows = positionsOf({ ...variants, ids: hasNull ? [...variants.ids, NULL_ROW] : variants.ids }, table);
   return Array.from({ length: effects }, (_, l) => Float64Array.from(rows, (row) => data[row * columns + l]));

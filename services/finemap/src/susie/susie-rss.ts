@@ -31,7 +31,12 @@ interface Source {
   column: string;
 }
 
-async function onMatrix(source: Source, path: string, request: SusieRssRequest, context: Context): Promise<SusieRssResponse> {
+async function onMatrix(
+  source: Source,
+  path: string,
+  request: SusieRssRequest,
+  context: Context,
+): Promise<SusieRssResponse> {
   const variants = await readVector(source.path, source.column);
   const kept = await commonVariants(request.filter, variants, context);
   const locus = partOf(variants, kept);
@@ -58,7 +63,8 @@ export const handler: Handler<'finemap susie-rss'> = {
       throw badInput('MISSING_OPTION', 'Give either --z, or --bhat with --shat.');
     }
     if (!ld === !ldPanel) throw badInput('MISSING_OPTION', 'Give the LD in exactly one way: --ld or --ld-panel.');
-    if (ld && request.region) throw badInput('CONFLICTING_OPTIONS', '--region needs --ld-panel, as --ld has no positions.');
+    if (ld && request.region)
+      throw badInput('CONFLICTING_OPTIONS', '--region needs --ld-panel, as --ld has no positions.');
     const source = { path, column: z ? 'z' : 'bhat' };
     return ld ? onMatrix(source, ld, request, context) : onPanel(source, request, context);
   },

@@ -40,7 +40,12 @@ async function traitFor(
   return { ...request.trait, ...options, standardize: request.standardize, y, covariates };
 }
 
-async function fitMatrix(path: string, trait: LabelledVector, request: SusieRequest, context: Context): Promise<Fitted> {
+async function fitMatrix(
+  path: string,
+  trait: LabelledVector,
+  request: SusieRequest,
+  context: Context,
+): Promise<Fitted> {
   const table = await readSampleTable(path);
   if (table.ids.length !== trait.ids.length) {
     const cause = `it has ${plural(trait.ids.length, 'sample')}, but ${path} has ${table.ids.length}.`;
@@ -58,7 +63,11 @@ async function fitPanel(trait: LabelledVector, request: SusieRequest, context: C
   region.requireOneChromosome(all);
   const named = {
     samples: { path: region.panel.path, ids: pick(region.panel.sampleIds, shared) },
-    locus: { path: region.panel.path, ids: all.map((i) => region.variants.id(i)), sites: all.map((i) => region.site(i)) },
+    locus: {
+      path: region.panel.path,
+      ids: all.map((i) => region.variants.id(i)),
+      sites: all.map((i) => region.site(i)),
+    },
   };
   const input = await traitFor(named, trait, request, context);
   const usable = usableSamples(input);
@@ -78,7 +87,8 @@ export const handler: Handler<'finemap susie'> = {
     if ([request.x, bfile, pfile, vcf].filter(Boolean).length !== 1) {
       throw badInput('MISSING_OPTION', 'Give the genotypes in exactly one way: --X, --bfile, --pfile or --vcf.');
     }
-    if (request.x && request.region) throw badInput('CONFLICTING_OPTIONS', '--region needs a panel, as --X has no positions.');
+    if (request.x && request.region)
+      throw badInput('CONFLICTING_OPTIONS', '--region needs a panel, as --X has no positions.');
     const trait = await readSampleColumn(request.y, 'y');
     const { fit, locus, samples } = await (request.x
       ? fitMatrix(request.x, trait, request, context)
