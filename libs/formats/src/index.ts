@@ -13,7 +13,7 @@ export {
   readVectorFor,
   writeMatrix,
 } from './labelled';
-export { isNpy, readNpy } from './npy';
+export { isNpy, readNpy, writeFloats, writeNpy } from './npy';
 export { readSquareMatrixFor, shrinkSquareMatrix } from './square-matrix';
 export { parseDecimal } from './table/numbers';
 export type { Row } from './table/row';

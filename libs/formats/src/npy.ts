@@ -1,9 +1,13 @@
 // NumPy's .npy, as numpy.lib.format describes it.
+import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { badFile, quote } from '@locusmesh/errors';
 import { type FloatArray, type Matrix, kernelArray } from '@locusmesh/math';
 import { SeekableFile } from './bytes/seekable-file';
 
 const MAGIC = '\x93NUMPY';
+const HEADER_ALIGNMENT = 64;
+/** One write may take less than 2 GiB. */
+const MOST_AT_ONCE = 1 << 30;
 
 export function isNpy(path: string): boolean {
   return SeekableFile.use(
@@ -37,6 +41,7 @@ export function readNpy(path: string): Matrix<FloatArray> {
     }
     const [rows, columns, width] = [Number(shape[1]), Number(shape[2]), Number(type[2])];
     const start = 8 + lengthBytes + headerLength;
+    if (rows * columns === 0) throw badFile('EMPTY_FILE', file, `the matrix is ${rows} × ${columns}.`);
     file.require(start, rows * columns * width);
     const data = kernelArray<FloatArray>(width === 4 ? Float32Array : Float64Array, rows * columns);
     file.readInto(data, start);
@@ -44,4 +49,28 @@ export function readNpy(path: string): Matrix<FloatArray> {
       Buffer.from(data.buffer, data.byteOffset, data.byteLength)[width === 4 ? 'swap32' : 'swap64']();
     return order[1] === 'True' ? transposed({ rows: columns, columns: rows, data }) : { rows, columns, data };
   });
+}
+
+/** Writes a header, and then numbers as they are in memory: little-endian. */
+export function writeFloats(path: string, data: FloatArray, header = Buffer.alloc(0)): void {
+  const file = openSync(path, 'w');
+  try {
+    writeFileSync(file, header);
+    for (let done = 0; done < data.byteLength; done += MOST_AT_ONCE) {
+      const length = Math.min(MOST_AT_ONCE, data.byteLength - done);
+      writeFileSync(file, new Uint8Array(data.buffer, data.byteOffset + done, length));
+    }
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** At the precision that the matrix has. */
+export function writeNpy(path: string, { rows, columns, data }: Matrix<FloatArray>): void {
+  const description = `{'descr': '<f${data.BYTES_PER_ELEMENT}', 'fortran_order': False, 'shape': (${rows}, ${columns}), }`;
+  const text = `${MAGIC}\x01\x00  ${description}`;
+  const length = HEADER_ALIGNMENT * Math.ceil((text.length + 1) / HEADER_ALIGNMENT);
+  const header = Buffer.from(`${text.padEnd(length - 1)}\n`, 'latin1');
+  header.writeUInt16LE(length - 10, 8);
+  writeFloats(path, data, header);
 }

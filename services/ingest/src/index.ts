@@ -2,4 +2,9 @@ import type { ServiceHandlers } from '@locusmesh/runtime';
 
 export const handlers: ServiceHandlers<'ingest'> = {
   'ingest sumstats': async () => (await import('./sumstats/handler')).handler,
+  'ld matrix': async () => (await import('./ld/matrix')).handler,
+  'ld scores': async () => (await import('./ld/scores')).handler,
+  'ld clump': async () => (await import('./ld/clump')).handler,
+  'ld convert': async () => (await import('./ld/convert')).handler,
+  'ld covariance': async () => (await import('./ld/covariance')).handler,
 };

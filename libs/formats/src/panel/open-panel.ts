@@ -20,7 +20,7 @@ const numbered = (from: number, to: number): string[] => Array.from({ length: to
 const CHROMOSOMES = [...numbered(1, 26), 'X', 'Y', 'XY', 'M', 'MT'];
 
 /** Finds a fileset of one format at a path, if there is one. */
-export type Finder = (path: string) => (() => Promise<Fileset>) | undefined;
+type Finder = (path: string) => (() => Promise<Fileset>) | undefined;
 
 export function isFile(path: string): boolean {
   try {
@@ -31,7 +31,7 @@ export function isFile(path: string): boolean {
 }
 
 /** The first of these endings that gives a file. The set is incomplete without one. */
-export function companion(prefix: string, ...suffixes: string[]): string {
+function companion(prefix: string, ...suffixes: string[]): string {
   const found = suffixes.map((suffix) => prefix + suffix).find(isFile);
   if (found) return found;
   throw badFile('FILE_NOT_FOUND', { path: prefix + suffixes[0] }, 'there is no such file, and the panel needs it.');
@@ -67,7 +67,7 @@ function findParts(path: string, find: Finder): PanelPart[] {
 }
 
 /** Opens the first format of which there are files. `@` in the path stands for each chromosome. */
-export async function openWith(path: string, finders: Finder[], expected: string): Promise<Panel> {
+async function openWith(path: string, finders: Finder[], expected: string): Promise<Panel> {
   for (const find of finders) {
     const parts = findParts(path, find);
     if (parts.length) return new Panel(path, parts, await parts[0].open());

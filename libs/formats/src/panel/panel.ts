@@ -1,6 +1,7 @@
 import { badFile } from '@locusmesh/errors';
 import type { Region } from '@locusmesh/genetics';
 import type { Genotypes } from '@locusmesh/genetics/genotypes';
+import { correlate } from '@locusmesh/genetics/ld';
 import { type Matrix, kernelMatrix, rowOf, zeros } from '@locusmesh/math';
 import type { Fileset, Samples } from './fileset';
 import { revisit, scanFileset } from './scan';
@@ -90,6 +91,21 @@ export class Panel {
   async standardised(variants: PanelVariants, rows?: Rows): Promise<Matrix> {
     const matrix = kernelMatrix(rows?.length ?? variants.count, this.sampleIds.length);
     await this.forEachGenotypes(variants, rows, (genotypes, k) => genotypes.standardisedInto(rowOf(matrix, k)));
+    return matrix;
+  }
+
+  /** Copies that outlive the call, in the order of `rows`. */
+  async genotypes(variants: PanelVariants, rows?: Rows): Promise<Genotypes[]> {
+    const copies = new Array<Genotypes>(rows?.length ?? variants.count);
+    await this.forEachGenotypes(variants, rows, (genotypes, k) => (copies[k] = genotypes.copy()));
+    return copies;
+  }
+
+  /** ZZ' in kernel memory, by a way that is several times quicker for hard calls than forming Z. */
+  async correlations(variants: PanelVariants, rows?: Rows): Promise<Matrix> {
+    const genotypes = await this.genotypes(variants, rows);
+    const matrix = kernelMatrix(genotypes.length, genotypes.length);
+    correlate(genotypes, matrix.data);
     return matrix;
   }
 

@@ -30,7 +30,7 @@ export class PgenRecord {
     else if (track === TRACK.oneBit) this.readCommonCalls(into);
     else if (!isLdCompressed(track)) calls.fill(0x55 * (track & 3));
     if (track !== TRACK.plain) this.readDifflist(into.sampleCount, true, (sample, call) => into.setCall(sample, call));
-    if (track === TRACK.invertedLd) for (let i = 0; i < calls.length; i++) calls[i] ^= (~calls[i] & 0x55) << 1;
+    if (track === TRACK.invertedLd) into.invertCalls();
     into.clearSpareBits();
   }
 

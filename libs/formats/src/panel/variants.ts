@@ -2,7 +2,7 @@ import { GrowingArray } from '../growing-array';
 import { textOf } from '../names/text-list';
 import type { TableWriter } from '../table/table-writer';
 import type { Fileset, Place } from './fileset';
-import type { SiteLine } from './site';
+import type { Site, SiteLine } from './site';
 
 const [TAB, LOWER_A, LOWER_Z, CASE_BIT] = [9, 97, 122, 32];
 
@@ -67,7 +67,9 @@ export class PanelVariants {
     return { offset: i < this.offsets.length ? this.offsets.data[i] : 0, line: number, record: number };
   }
 
-  add(site: SiteLine): void {
+  /** Adds the variant that a scan has reached. */
+  add(reached: Site): void {
+    const site = reached as SiteLine;
     const { chrom, fileset, bytes, starts, ends } = site;
     const run = this.runs.at(-1);
     if (run?.chrom !== chrom || run.fileset !== fileset) this.runs.push({ chrom, fileset });

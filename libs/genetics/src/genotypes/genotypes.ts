@@ -4,7 +4,7 @@ const HARD_CALL_DISTANCE = 0.1;
 
 /** For each byte of four calls, how many are 1, 2 and missing, in ten bits each. */
 const TALLIES = Int32Array.from({ length: 256 }, (_, byte) =>
-  [0, 2, 4, 6].reduce((tally, shift) => tally + (((1 << (10 * ((byte >> shift) & 3))) >>> 10) | 0), 0),
+  [0, 2, 4, 6].reduce((tally, shift) => tally + ((1 << (10 * ((byte >> shift) & 3))) >> 10), 0),
 );
 const BYTES_PER_TALLY = 255;
 
@@ -55,6 +55,27 @@ export class Genotypes {
     if (used) this.calls[this.calls.length - 1] &= (1 << (2 * used)) - 1;
   }
 
+  /** Restates the hard calls for the other allele. */
+  invertCalls(): void {
+    const { calls } = this;
+    for (let i = 0; i < calls.length; i++) calls[i] ^= (~calls[i] & 0x55) << 1;
+    this.clearSpareBits();
+  }
+
+  missingSamples(): Int32Array {
+    const { calls } = this;
+    const samples: number[] = [];
+    if (this.hasDosages) this.dosages.forEach((dosage, i) => Number.isNaN(dosage) && samples.push(i));
+    else {
+      for (let i = 0; i < calls.length; i++) {
+        if (!(calls[i] & (calls[i] >> 1) & 0x55)) continue;
+        for (let sample = 4 * i; sample < 4 * i + 4; sample++)
+          if (this.call(sample) === MISSING_CALL) samples.push(sample);
+      }
+    }
+    return new Int32Array(samples);
+  }
+
   /** Takes what was written to `dosages` as this variant, and makes hard calls of it. */
   adoptDosages(): void {
     const { dosages } = this;
@@ -75,9 +96,15 @@ export class Genotypes {
     return this;
   }
 
-  copy(): Genotypes {
+  /** A copy of the hard calls alone. */
+  copyCalls(): Genotypes {
     const copy = new Genotypes(this.sampleCount);
     copy.calls.set(this.calls);
+    return copy;
+  }
+
+  copy(): Genotypes {
+    const copy = this.copyCalls();
     copy.hasDosages = this.hasDosages;
     if (this.hasDosages) copy.dosages.set(this.dosages);
     return copy;

@@ -1,0 +1,108 @@
+import { type FloatArray, inKernelMemory, withKernelScope } from '@locusmesh/math';
+import { CallProducts, STRIP_WIDTH } from '@locusmesh/math/genotype-products';
+import type { Genotypes } from '../genotypes';
+import { Tiles } from './tiles';
+
+type Progress = (share: number) => void;
+const MIRRORED_BLOCK = 32;
+
+/** What turns products of calls into correlations. Calls are of the minor allele, which keeps every term small. */
+interface Scaling {
+  means: Float64Array;
+  /** One over the centred length, negative if the minor allele is not the counted one, and 0 without variance. */
+  scales: Float64Array;
+  missing: Int32Array[];
+}
+
+function loadCalls(variants: readonly Genotypes[], products: CallProducts): Scaling {
+  const [means, scales] = [new Float64Array(variants.length), new Float64Array(variants.length)];
+  const minor = variants[0].copy();
+  const missing = variants.map((genotypes, i) => {
+    const { mean, squares, called } = genotypes.moments();
+    minor.calls.set(genotypes.calls);
+    if (mean > 1) minor.invertCalls();
+    products.setRow(i, minor.calls);
+    if (squares > 0) [means[i], scales[i]] = [Math.min(mean, 2 - mean), (mean > 1 ? -1 : 1) / Math.sqrt(squares)];
+    return called < genotypes.sampleCount ? inKernelMemory(genotypes.missingSamples()) : new Int32Array(0);
+  });
+  return { means, scales, missing };
+}
+
+/**
+ * With x the calls (0 where missing), m the flags of the missing and μ the means, the centred product of i and j is
+ * xᵢ·xⱼ − nμᵢμⱼ + μᵢAᵢⱼ + μⱼAⱼᵢ, where Aᵢⱼ = mᵢ·(xⱼ + μⱼmⱼ/2). A costs only as much as there are missing calls.
+ * Its two terms come up in different strips, so each waits on its own side of the diagonal for `mirror` to add them.
+ */
+function addCallTerms(variants: readonly Genotypes[], out: FloatArray, onProgress?: Progress): void {
+  const [order, { sampleCount }] = [variants.length, variants[0]];
+  const products = new CallProducts(order, sampleCount);
+  const scaling = loadCalls(variants, products);
+  for (let first = 0; first < order; first += STRIP_WIDTH) {
+    writeStrip(first, products, scaling, sampleCount, out);
+    onProgress?.((first / order) ** 2);
+  }
+}
+
+function writeStrip(first: number, products: CallProducts, scaling: Scaling, samples: number, out: FloatArray): void {
+  const { means, scales, missing } = scaling;
+  const order = means.length;
+  const width = Math.min(STRIP_WIDTH, order - first);
+  const dots = products.multiplyStrip(first);
+  for (let i = 0; i < order; i++) {
+    const mean = means[i];
+    const scale = scales[i];
+    const at = i * order + first;
+    if (missing[i].length) {
+      const sums = products.sumOver(missing[i]);
+      for (let k = 0; k < width; k++) {
+        out[at + k] = scale * scales[first + k] * mean * (sums[k] + 0.5 * means[first + k] * sums[STRIP_WIDTH + k]);
+      }
+    } else for (let k = 0; k < width; k++) out[at + k] = 0;
+    for (let k = Math.max(0, i + 1 - first); k < width; k++) {
+      out[at + k] += scale * scales[first + k] * (dots[i * STRIP_WIDTH + k] - samples * mean * means[first + k]);
+    }
+  }
+}
+
+function addDosageTerms(variants: readonly Genotypes[], out: FloatArray, onProgress?: Progress): void {
+  const order = variants.length;
+  const tiles = new Tiles(variants[0].sampleCount, order);
+  out.fill(0);
+  for (let first = 0; first < order; first += tiles.size) {
+    tiles.setColumns(variants.slice(first, first + tiles.size));
+    for (let top = 0; top <= first; top += tiles.size) {
+      const { rows, columns, data } = tiles.correlateRows(variants.slice(top, top + tiles.size));
+      for (let i = 0; i < rows; i++) {
+        for (let k = top < first ? 0 : i + 1; k < columns; k++)
+          out[(top + i) * order + first + k] = data[i * columns + k];
+      }
+    }
+    onProgress?.((first / order) ** 2);
+  }
+}
+
+/** Puts the sum of entries (i, j) and (j, i) in both. */
+function mirror(out: FloatArray, order: number): void {
+  for (let top = 0; top < order; top += MIRRORED_BLOCK) {
+    const bottom = Math.min(order, top + MIRRORED_BLOCK);
+    for (let j = top; j < order; j++) {
+      for (let i = top, end = Math.min(bottom, j); i < end; i++) {
+        const r = out[i * order + j] + out[j * order + i];
+        out[i * order + j] = out[j * order + i] = r > 1 ? 1 : r < -1 ? -1 : r;
+      }
+    }
+  }
+}
+
+/**
+ * Fills a square matrix with Pearson's r of the counted alleles, a missing call taking its variant's mean. It is
+ * exactly symmetric, and positive semidefinite to rounding. A variant without variance has only zeros.
+ */
+export function correlate(variants: readonly Genotypes[], out: FloatArray, onProgress?: Progress): void {
+  if (!variants.length) return;
+  const addTerms = variants.some(({ hasDosages }) => hasDosages) ? addDosageTerms : addCallTerms;
+  withKernelScope(() => addTerms(variants, out, onProgress));
+  mirror(out, variants.length);
+  for (const [i, genotypes] of variants.entries())
+    out[i * variants.length + i] = Number(genotypes.moments().squares > 0);
+}

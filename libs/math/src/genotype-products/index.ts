@@ -1,0 +1,1 @@
+export { CallProducts, STRIP_WIDTH } from './call-products';
