@@ -10,3 +10,11 @@ export { type IndividualFit, type SusieInput, predictSusie, susie } from './susi
 export { type SusieRssInput, susieRss } from './susie/susie-rss';
 export { type SusieSsInput, susieSs } from './susie/susie-ss';
 export { type TrendfilterInput, trendfilter } from './susie/trendfilter';
+export { type BeatriceFit, type BeatriceInput, beatrice } from './beatrice/beatrice';
+export type { KeySet } from './beatrice/key-sets';
+export { type AbfColocalisation, type ColocAbfInput, colocAbf } from './coloc/coloc-abf';
+export { type ColocSusieInput, colocSusie } from './coloc/coloc-susie';
+export type { Association, ColocDataset, VariantAlleles } from './coloc/datasets';
+export { type ColocSignalsInput, type Colocalisation, type SignalPair, type Signals, colocSignals } from './coloc/hypotheses';
+export type { Annotation } from './qtlbhm/annotate';
+export { type AnnotationFit, type QtlbhmFit, type QtlbhmInput, qtlbhm } from './qtlbhm/qtlbhm';

@@ -14,7 +14,7 @@ export {
   writeMatrix,
 } from './labelled';
 export { isNpy, readNpy, writeFloats, writeNpy } from './npy';
-export { readSquareMatrixFor, shrinkSquareMatrix } from './square-matrix';
+export { readSquareMatrixFor, shrinkSquareMatrix, squareMatrixFor } from './square-matrix';
 export { parseDecimal } from './table/numbers';
 export type { Row } from './table/row';
 export { type Table, type TableOptions, openTable } from './table/table-reader';

@@ -1,6 +1,6 @@
 import { badFile, plural } from '@locusmesh/errors';
 import { type FloatArray, type Matrix, kernelMatrix } from '@locusmesh/math';
-import { type Labels, positionsOf, readMatrix } from './labelled';
+import { type LabelledMatrix, type Labels, positionsOf, readMatrix } from './labelled';
 import { isNpy, readNpy } from './npy';
 
 /**
@@ -15,7 +15,12 @@ export async function readSquareMatrixFor(wanted: Labels, path: string): Promise
     const cause = `the matrix is ${matrix.rows} × ${matrix.columns}, but ${wanted.path} has ${plural(order, 'variant')}.`;
     throw badFile('SIZES_DIFFER', { path }, cause);
   }
-  const table = await readMatrix(path);
+  return squareMatrixFor(wanted, await readMatrix(path));
+}
+
+/** The same, from a table that has been read. */
+export function squareMatrixFor(wanted: Labels, table: LabelledMatrix): Matrix {
+  const order = wanted.ids.length;
   const { rows, columns, data } = table.matrix;
   if (rows !== columns) {
     throw badFile(
@@ -28,7 +33,7 @@ export async function readSquareMatrixFor(wanted: Labels, path: string): Promise
   // R turns a header like 1:100:A:G into X1.100.A.G. Columns that are not named like the rows are taken in their order.
   const rowNames = new Set(table.ids);
   const columnOf = table.columnNames.every((name) => rowNames.has(name))
-    ? positionsOf(wanted, { path, ids: table.columnNames })
+    ? positionsOf(wanted, { path: table.path, ids: table.columnNames })
     : rowOf;
   const matrix = kernelMatrix(order, order);
   for (let i = 0; i < order; i++) {

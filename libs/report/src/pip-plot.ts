@@ -6,6 +6,8 @@ export interface PipPlot {
   pip: ArrayLike<number>;
   /** Base pairs. Without them, variants are drawn in their order. */
   positions?: ArrayLike<number>;
+  /** What the first variant is numbered, without positions. Default: 1. */
+  firstIndex?: number;
   /** Each credible set's members, by index. */
   sets: { name: string; members: readonly number[] }[];
 }
@@ -13,8 +15,8 @@ export interface PipPlot {
 const LEGEND_ROWS = 16;
 
 /** Posterior inclusion probabilities along a locus, coloured by credible set. */
-export function pipPlot({ ids, pip, positions, sets }: PipPlot): string {
-  const x = Float64Array.from(ids, (_, j) => (positions ? positions[j] / 1e6 : j + 1));
+export function pipPlot({ ids, pip, positions, sets, firstIndex = 1 }: PipPlot): string {
+  const x = Float64Array.from(ids, (_, j) => (positions ? positions[j] / 1e6 : j + firstIndex));
   const place = { x: (j: number) => x[j], y: (j: number) => pip[j] };
   const colourOf = (set: number): string => PALETTE[set % PALETTE.length];
   const leadOf = (members: readonly number[]): number => members.reduce((best, j) => (pip[j] > pip[best] ? j : best));

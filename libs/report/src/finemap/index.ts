@@ -1,1 +1,3 @@
 export { ldCheckPlot } from './ld-check-plot';
+export { lossPlot, stemPlot } from './training-plots';
+export { annotationProportionPlot, annotationWeightPlot } from './annotation-plots';

@@ -10,6 +10,7 @@ import { kernelVector, median, withKernelScope } from '@locusmesh/math';
 import { type Context, type Handler, type Plain, summaryOf } from '@locusmesh/runtime';
 import { partOf, pick } from '../locus';
 import { type PanelHit, PanelRegion } from '../panel/panel-region';
+import { beatriceRegion } from './beatrice-region';
 import { type RegionRows, readRegionRows } from './region-rows';
 import { susieRegion } from './susie-region';
 
@@ -79,7 +80,7 @@ function fitRegion(
 
   const output = (name: string): string => context.output(`${fit.folder}/${name}`);
   const data = { locus: partOf(region, rows), z, n, ld, samples: genotypes[0].sampleCount, output };
-  const result = susieRegion(data, request.susie);
+  const result = request.method === 'beatrice' ? beatriceRegion(data, request.beatrice) : susieRegion(data, request.susie);
   spread(result.pip, fit.pip);
   fit.status = result.status;
   fit.sets = result.sets.map((set) => ({ ...set, members: pick(rows, set.members) }));

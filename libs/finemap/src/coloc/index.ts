@@ -1,0 +1,1 @@
+export { keepRows, withoutRepeats } from './datasets';

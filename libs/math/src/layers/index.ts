@@ -1,0 +1,104 @@
+// The parts of a neural network that treats many items alike. Everything is single precision, in kernel memory.
+import { layersKernels } from '../generated/layers';
+import { kernelArray } from '../kernel-memory';
+import type { Matrix } from '../matrix';
+
+/** A row for each channel, and a column for each item, padded with zeros. */
+export type Channels = Matrix<Float32Array>;
+
+const singles = (length: number): Float32Array => kernelArray<Float32Array>(Float32Array, length);
+const rowAt = ({ data, columns }: Channels, row: number): number => data.byteOffset + 4 * row * columns;
+
+/** An odd number of cache lines in each row keeps a column's entries from competing for one cache set. */
+export function newChannels(rows: number, items: number): Channels {
+  const columns = 16 * (Math.ceil(items / 16) | 1);
+  return { rows, columns, data: singles(rows * columns) };
+}
+
+/** Numbers that are learned by Adam (Kingma and Ba 2015), with its usual constants. */
+export class Parameter {
+  readonly values: Float32Array;
+  readonly gradient: Float32Array;
+  private readonly moments: Float32Array[];
+  private steps = 0;
+
+  constructor(length: number) {
+    [this.values, this.gradient, ...this.moments] = Array.from({ length: 4 }, () => singles(length));
+  }
+
+  descend(rate: number): void {
+    const { values, gradient, moments } = this;
+    const steps = ++this.steps;
+    const [first, second] = moments.map(({ byteOffset }) => byteOffset);
+    const corrections = [rate / (1 - 0.9 ** steps), 1 / Math.sqrt(1 - 0.999 ** steps)] as const;
+    layersKernels().adam(values.byteOffset, gradient.byteOffset, first, second, values.length, ...corrections);
+  }
+}
+
+/** output = W input, without a bias. W is outputs by inputs. */
+export class Linear {
+  readonly weights: Parameter;
+
+  constructor(
+    private readonly input: Channels,
+    readonly output: Channels,
+  ) {
+    this.weights = new Parameter(output.rows * input.rows);
+  }
+
+  forward(): void {
+    const { input, output, weights } = this;
+    const [ins, outs] = [input.rows, output.rows];
+    layersKernels().mix(weights.values.byteOffset, ins, 1, outs, ins, rowAt(input, 0), rowAt(output, 0), input.columns);
+  }
+
+  /** From the output's gradient, sets that of the weights and, if it is wanted, that of the input. */
+  backward(gradient: Channels, inputGradient?: Channels): void {
+    const { input, weights } = this;
+    const { correlate, mix } = layersKernels();
+    const [ins, outs, stride] = [input.rows, gradient.rows, input.columns];
+    const [x, dy, dw] = [rowAt(input, 0), rowAt(gradient, 0), weights.gradient.byteOffset];
+    // The kernel reads its first operand once, so that is the larger.
+    if (outs >= ins) correlate(dy, outs, x, ins, stride, dw, ins, 1);
+    else correlate(x, ins, dy, outs, stride, dw, 1, ins);
+    if (inputGradient) mix(weights.values.byteOffset, 1, ins, ins, outs, dy, rowAt(inputGradient, 0), stride);
+  }
+}
+
+/** Standardises each channel across the items in place, applies each item's gain and offset, and rectifies. */
+export class NormalisedRectifier {
+  readonly gain: Parameter;
+  readonly offset: Parameter;
+  readonly output: Channels;
+  private readonly scales: Float32Array;
+
+  constructor(
+    private readonly input: Channels,
+    private readonly items: number,
+  ) {
+    [this.gain, this.offset] = [new Parameter(input.columns), new Parameter(input.columns)];
+    this.gain.values.fill(1, 0, items);
+    this.output = newChannels(input.rows, items);
+    this.scales = new Float32Array(input.rows);
+  }
+
+  forward(): void {
+    const { input, output, items, scales } = this;
+    const { normalise } = layersKernels();
+    const [gain, offset] = [this.gain.values.byteOffset, this.offset.values.byteOffset];
+    for (let c = 0; c < input.rows; c++) {
+      scales[c] = normalise(rowAt(input, c), items, input.columns, gain, offset, rowAt(output, c));
+    }
+  }
+
+  /** Turns the output's gradient into the input's in place, and sets those of the gains and offsets. */
+  backward(gradient: Channels): void {
+    const { input, items, scales } = this;
+    const { normaliseBack } = layersKernels();
+    const [gain, offset] = [this.gain.values.byteOffset, this.offset.values.byteOffset];
+    const [dGain, dOffset] = [this.gain.gradient.fill(0).byteOffset, this.offset.gradient.fill(0).byteOffset];
+    for (let c = 0; c < input.rows; c++) {
+      normaliseBack(rowAt(gradient, c), rowAt(input, c), items, input.columns, scales[c], gain, offset, dGain, dOffset);
+    }
+  }
+}
