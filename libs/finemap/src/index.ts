@@ -15,6 +15,12 @@ export type { KeySet } from './beatrice/key-sets';
 export { type AbfColocalisation, type ColocAbfInput, colocAbf } from './coloc/coloc-abf';
 export { type ColocSusieInput, colocSusie } from './coloc/coloc-susie';
 export type { Association, ColocDataset, VariantAlleles } from './coloc/datasets';
-export { type ColocSignalsInput, type Colocalisation, type SignalPair, type Signals, colocSignals } from './coloc/hypotheses';
+export {
+  type ColocSignalsInput,
+  type Colocalisation,
+  type SignalPair,
+  type Signals,
+  colocSignals,
+} from './coloc/hypotheses';
 export type { Annotation } from './qtlbhm/annotate';
 export { type AnnotationFit, type QtlbhmFit, type QtlbhmInput, qtlbhm } from './qtlbhm/qtlbhm';

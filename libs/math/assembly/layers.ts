@@ -13,7 +13,16 @@ function addProduct(sum: v128, a: v128, b: v128): v128 {
 }
 
 /** Row o of y becomes Σ weights[o · outStep + i · inStep] times row i of x. */
-export function mix(weights: usize, outStep: i32, inStep: i32, outs: i32, ins: i32, x: usize, y: usize, stride: i32): void {
+export function mix(
+  weights: usize,
+  outStep: i32,
+  inStep: i32,
+  outs: i32,
+  ins: i32,
+  x: usize,
+  y: usize,
+  stride: i32,
+): void {
   const rowBytes = (<usize>stride) << 2,
     inBytes = (<usize>inStep) << 2;
   for (let at: usize = 0; at < rowBytes; at += 64) {
@@ -21,7 +30,14 @@ export function mix(weights: usize, outStep: i32, inStep: i32, outs: i32, ins: i
       const next = o + 1 < outs ? o + 1 : o;
       let first = weights + ((<usize>(o * outStep)) << 2),
         second = weights + ((<usize>(next * outStep)) << 2);
-      let a0 = f32x4.splat(0), a1 = a0, a2 = a0, a3 = a0, b0 = a0, b1 = a0, b2 = a0, b3 = a0;
+      let a0 = f32x4.splat(0),
+        a1 = a0,
+        a2 = a0,
+        a3 = a0,
+        b0 = a0,
+        b1 = a0,
+        b2 = a0,
+        b3 = a0;
       let from = x + at;
       const end = from + <usize>ins * rowBytes;
       do {
@@ -62,18 +78,41 @@ function storeTotals(at: usize, gap: usize, first: v128, second: v128): void {
 }
 
 /** out[i · aStep + k · bStep] is the dot product of row i of a and row k of b. Past a last row, that row stands in. */
-export function correlate(a: usize, aRows: i32, b: usize, bRows: i32, stride: i32, out: usize, aStep: i32, bStep: i32): void {
+export function correlate(
+  a: usize,
+  aRows: i32,
+  b: usize,
+  bRows: i32,
+  stride: i32,
+  out: usize,
+  aStep: i32,
+  bStep: i32,
+): void {
   const rowBytes = (<usize>stride) << 2;
   for (let i = 0; i < aRows; i += 4) {
-    const i1 = min(i + 1, aRows - 1), i2 = min(i + 2, aRows - 1), i3 = min(i + 3, aRows - 1);
-    const a0 = a + <usize>i * rowBytes, a1 = a + <usize>i1 * rowBytes, a2 = a + <usize>i2 * rowBytes, a3 = a + <usize>i3 * rowBytes;
+    const i1 = min(i + 1, aRows - 1),
+      i2 = min(i + 2, aRows - 1),
+      i3 = min(i + 3, aRows - 1);
+    const a0 = a + <usize>i * rowBytes,
+      a1 = a + <usize>i1 * rowBytes,
+      a2 = a + <usize>i2 * rowBytes,
+      a3 = a + <usize>i3 * rowBytes;
     for (let k = 0; k < bRows; k += 2) {
       const next = min(k + 1, bRows - 1);
-      const b0 = b + <usize>k * rowBytes, b1 = b + <usize>next * rowBytes;
-      let s0 = f32x4.splat(0), s1 = s0, s2 = s0, s3 = s0, t0 = s0, t1 = s0, t2 = s0, t3 = s0;
+      const b0 = b + <usize>k * rowBytes,
+        b1 = b + <usize>next * rowBytes;
+      let s0 = f32x4.splat(0),
+        s1 = s0,
+        s2 = s0,
+        s3 = s0,
+        t0 = s0,
+        t1 = s0,
+        t2 = s0,
+        t3 = s0;
       let at: usize = 0;
       do {
-        const u = v128.load(b0 + at), v = v128.load(b1 + at);
+        const u = v128.load(b0 + at),
+          v = v128.load(b1 + at);
         let values = v128.load(a0 + at);
         s0 = addProduct(s0, values, u);
         t0 = addProduct(t0, values, v);
@@ -107,7 +146,10 @@ function addSquaredGap(sum: v128, values: v128, centre: v128): v128 {
 export function normalise(row: usize, count: i32, stride: i32, gain: usize, offset: usize, active: usize): f32 {
   const rowBytes = (<usize>stride) << 2;
   const zero = f32x4.splat(0);
-  let s0 = zero, s1 = zero, s2 = zero, s3 = zero;
+  let s0 = zero,
+    s1 = zero,
+    s2 = zero,
+    s3 = zero;
   for (let at = row; at < row + rowBytes; at += 64) {
     s0 = f32x4.add(s0, f32x4.add(v128.load(at), v128.load(at, 16)));
     s1 = f32x4.add(s1, f32x4.add(v128.load(at, 32), v128.load(at, 48)));
@@ -135,13 +177,23 @@ export function normalise(row: usize, count: i32, stride: i32, gain: usize, offs
 
 /** Takes a row's gradient back through `normalise` in place, and adds to the gradients of the gains and offsets. */
 export function normaliseBack(
-  gradient: usize, standard: usize, count: i32, stride: i32, scale: f32, gain: usize, offset: usize, gainGradient: usize, offsetGradient: usize,
+  gradient: usize,
+  standard: usize,
+  count: i32,
+  stride: i32,
+  scale: f32,
+  gain: usize,
+  offset: usize,
+  gainGradient: usize,
+  offsetGradient: usize,
 ): void {
   const rowBytes = (<usize>stride) << 2;
   const zero = f32x4.splat(0);
-  let sum = zero, along = zero;
+  let sum = zero,
+    along = zero;
   for (let at: usize = 0; at < rowBytes; at += 16) {
-    const x = v128.load(standard + at), gains = v128.load(gain + at);
+    const x = v128.load(standard + at),
+      gains = v128.load(gain + at);
     const passed = v128.and(v128.load(gradient + at), f32x4.gt(addProduct(v128.load(offset + at), gains, x), zero));
     v128.store(offsetGradient + at, f32x4.add(v128.load(offsetGradient + at), passed));
     v128.store(gainGradient + at, addProduct(v128.load(gainGradient + at), passed, x));
@@ -150,7 +202,9 @@ export function normaliseBack(
     sum = f32x4.add(sum, inner);
     along = addProduct(along, inner, x);
   }
-  const mean = f32x4.splat(total(sum) / <f32>count), slope = f32x4.splat(total(along) / <f32>count), factor = f32x4.splat(scale);
+  const mean = f32x4.splat(total(sum) / <f32>count),
+    slope = f32x4.splat(total(along) / <f32>count),
+    factor = f32x4.splat(scale);
   for (let at: usize = 0; at < rowBytes; at += 16) {
     const explained = addProduct(mean, slope, v128.load(standard + at));
     v128.store(gradient + at, f32x4.mul(f32x4.sub(v128.load(gradient + at), explained), factor));
@@ -163,11 +217,21 @@ function flushed(values: v128): v128 {
 }
 
 /** A step of Adam. `rate` and `correction` hold the bias corrections of the first and second moments. */
-export function adam(values: usize, gradient: usize, first: usize, second: usize, length: i32, rate: f32, correction: f32): void {
+export function adam(
+  values: usize,
+  gradient: usize,
+  first: usize,
+  second: usize,
+  length: i32,
+  rate: f32,
+  correction: f32,
+): void {
   for (let at: usize = 0; at < (<usize>length) << 2; at += 16) {
     const g = v128.load(gradient + at);
     const m = flushed(addProduct(f32x4.mul(f32x4.splat(0.9), v128.load(first + at)), f32x4.splat(0.1), g));
-    const v = flushed(addProduct(f32x4.mul(f32x4.splat(0.999), v128.load(second + at)), f32x4.splat(0.001), f32x4.mul(g, g)));
+    const v = flushed(
+      addProduct(f32x4.mul(f32x4.splat(0.999), v128.load(second + at)), f32x4.splat(0.001), f32x4.mul(g, g)),
+    );
     v128.store(first + at, m);
     v128.store(second + at, v);
     const spread = addProduct(f32x4.splat(1e-8), f32x4.sqrt(v), f32x4.splat(correction));

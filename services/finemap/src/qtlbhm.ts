@@ -8,7 +8,13 @@ import { annotationProportionPlot, annotationWeightPlot } from '@locusmesh/repor
 import type { Context, Handler } from '@locusmesh/runtime';
 
 const VARIANT_COLUMNS = ['Locus', 'Variant', 'Posterior(woAnnotation)', 'Posterior(withAnnotation)'];
-const ANNOTATION_COLUMNS = ['Annotation', 'Weight', 'Stderr', 'PosteriorEnrichment(woAnnotation)', 'PosteriorEnrichment(withAnnotation)'];
+const ANNOTATION_COLUMNS = [
+  'Annotation',
+  'Weight',
+  'Stderr',
+  'PosteriorEnrichment(woAnnotation)',
+  'PosteriorEnrichment(withAnnotation)',
+];
 
 const fixed = (value: number): string => value.toFixed(8);
 
@@ -40,15 +46,22 @@ export const handler: Handler<'finemap qtlbhm'> = {
     const fit = qtlbhm({ ...request, ...table, annotations: await readLabelledIntervals(request.annotation) });
     const { trace, annotations } = fit;
     for (const warning of fit.warnings) context.warn(warning);
-    if (fit.skipped.length) context.note(`Left out ${plural(fit.skipped.length, 'annotation')} with fewer than 100 variants.`);
+    if (fit.skipped.length)
+      context.note(`Left out ${plural(fit.skipped.length, 'annotation')} with fewer than 100 variants.`);
     writeTables(fit, table, context);
     writeFileSync(context.output('results_annotation_weights.svg'), annotationWeightPlot(annotations));
     writeFileSync(context.output('results_annotation_proportions.svg'), annotationProportionPlot(annotations));
     if (request.logFile) {
-      writeRows(context.output('iterations.log'), [], trace.slice(1).map((value, i) => [value, value - trace[i]]));
+      writeRows(
+        context.output('iterations.log'),
+        [],
+        trace.slice(1).map((value, i) => [value, value - trace[i]]),
+      );
     }
     const likely = fit.locusPosterior.filter((posterior) => posterior > 0.9).length;
-    context.headline(`Of ${plural(table.locusNames.length, 'locus', 'loci')}, ${likely} have a probability above 0.9 of being a QTL.`);
+    context.headline(
+      `Of ${plural(table.locusNames.length, 'locus', 'loci')}, ${likely} have a probability above 0.9 of being a QTL.`,
+    );
     return {
       logLikelihood: fit.logLikelihood,
       priorQtl: fit.priorQtl,
@@ -57,7 +70,13 @@ export const handler: Handler<'finemap qtlbhm'> = {
       nAnnotations: annotations.length,
       niter: trace.length - 1,
       converged: fit.converged,
-      annotations: annotations.map(({ label, variants, weight, stderr, observedStderr }) => ({ annotation: label, nVariants: variants, weight, stderr, observedStderr })),
+      annotations: annotations.map(({ label, variants, weight, stderr, observedStderr }) => ({
+        annotation: label,
+        nVariants: variants,
+        weight,
+        stderr,
+        observedStderr,
+      })),
       skippedAnnotations: fit.skipped,
     };
   },

@@ -1,4 +1,9 @@
-import { type BeatriceOptionsDefaults, beatriceOptionsDefaults, beatriceRequestDefaults, withDefaults } from '@locusmesh/contracts/defaults';
+import {
+  type BeatriceOptionsDefaults,
+  beatriceOptionsDefaults,
+  beatriceRequestDefaults,
+  withDefaults,
+} from '@locusmesh/contracts/defaults';
 import { badInput } from '@locusmesh/errors';
 import { type FloatArray, type Matrix, type MatrixLike, withKernelScope } from '@locusmesh/math';
 import { isAboveEigenvalue, leastEigenvalue } from '@locusmesh/math/spectrum';
@@ -48,12 +53,14 @@ function modelOf(input: BeatriceStatistics & BeatriceOptionsDefaults, ld: LdOper
   if (bad >= 0) throw badInput('MISSING_VALUE', `The z-score of variant ${bad} (from 0) is not a finite number.`);
   // A lone variant would otherwise be causal for certain.
   const priors = input.priors ? Float64Array.from(input.priors) : z.map(() => 1 / Math.max(2, z.length));
-  if (priors.length !== z.length) throw badInput('SIZES_DIFFER', `There are ${priors.length} priors for ${z.length} z-scores.`);
+  if (priors.length !== z.length)
+    throw badInput('SIZES_DIFFER', `There are ${priors.length} priors for ${z.length} z-scores.`);
   if (!priors.every((prior) => prior > 0 && prior < 1)) {
     throw badInput('BAD_PRIOR', 'Each prior probability must lie strictly between 0 and 1.');
   }
   const effectVariance = (input.n ?? beatriceRequestDefaults.n) * input.sigmaSq;
-  if (!(effectVariance > 0 && effectVariance < Infinity)) throw badInput('BAD_OPTION', '--N and --sigma_sq must be positive and finite.');
+  if (!(effectVariance > 0 && effectVariance < Infinity))
+    throw badInput('BAD_OPTION', '--N and --sigma_sq must be positive and finite.');
   return new CausalModel(z, ld, shift, effectVariance, priors.map(logOdds));
 }
 

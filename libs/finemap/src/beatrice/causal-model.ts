@@ -1,4 +1,14 @@
-import { type Matrix, axpy, cholesky, dot, kernelVector, logInto, solveCholesky, sum, withKernelScope } from '@locusmesh/math';
+import {
+  type Matrix,
+  axpy,
+  cholesky,
+  dot,
+  kernelVector,
+  logInto,
+  solveCholesky,
+  sum,
+  withKernelScope,
+} from '@locusmesh/math';
 import { inverseDiagonal } from '@locusmesh/math/spectrum';
 import { LdMismatch } from '../core/ld-mismatch';
 import { type LdOperator, ldAmong } from '../core/ld-operator';
@@ -47,7 +57,9 @@ export class CausalModel {
     const scores = Float64Array.from(variants, (j) => this.z[j]);
     const means = scores.slice();
     solveCholesky(factor, means);
-    const halfLogDeterminant = sum(variances.map((d, k) => Math.log(factor.data[k * variants.length + k] * Math.sqrt(d))));
+    const halfLogDeterminant = sum(
+      variances.map((d, k) => Math.log(factor.data[k * variants.length + k] * Math.sqrt(d))),
+    );
     return { logLikelihood: 0.5 * dot(scores, means) - halfLogDeterminant, factor, means };
   }
 
@@ -87,7 +99,8 @@ export class CausalModel {
       logInto(pivots, logs);
       const base = this.score(variants, evidence) - 0.5 * Math.log(effectVariance);
       const scores = new Float64Array(size);
-      for (let j = 0; j < size; j++) scores[j] = base + 0.5 * (residual[j] ** 2 / pivots[j] - logs[j]) + this.priorLogOdds[j];
+      for (let j = 0; j < size; j++)
+        scores[j] = base + 0.5 * (residual[j] ** 2 / pivots[j] - logs[j]) + this.priorLogOdds[j];
       for (const member of variants) scores[member] = -Infinity;
       return scores;
     });

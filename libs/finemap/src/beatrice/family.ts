@@ -15,7 +15,8 @@ export interface Scored {
   score: number;
 }
 
-export const withVariant = (variants: Configuration, j: number): Configuration => [...variants, j].sort((a, b) => a - b);
+export const withVariant = (variants: Configuration, j: number): Configuration =>
+  [...variants, j].sort((a, b) => a - b);
 export const withoutVariant = (variants: Configuration, j: number): Configuration => variants.filter((i) => i !== j);
 
 /** The configurations over which the posterior is normalised, each counted once. Most are held as whole fans. */

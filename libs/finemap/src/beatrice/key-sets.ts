@@ -28,7 +28,12 @@ export function findKeys(family: Family, { nCaus, gammaKey }: BeatriceOptionsDef
   return keys;
 }
 
-export function findKeySets(keys: number[], family: Family, model: CausalModel, settings: BeatriceOptionsDefaults): KeySet[] {
+export function findKeySets(
+  keys: number[],
+  family: Family,
+  model: CausalModel,
+  settings: BeatriceOptionsDefaults,
+): KeySet[] {
   const barred = new Set(keys);
   return keys.map((key) => {
     const given = family.probabilitiesGiven(withoutVariant(keys, key));

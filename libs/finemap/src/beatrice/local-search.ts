@@ -11,7 +11,7 @@ const BUDGET = { weights: 4e6, leastFans: 500, mostFans: 4000 };
 
 /** Drops members for as long as that raises the score. Draws are mostly too large. */
 function pruned(model: CausalModel, start: Scored): Scored {
-  for (let current = start; ; ) {
+  for (let current = start; ;) {
     const scores = model.scoresWithout(current.variants);
     const score = maximum(scores);
     if (!(score > current.score)) return current;

@@ -2,7 +2,14 @@ import { colocRequestDefaults, withDefaults } from '@locusmesh/contracts/default
 import { badInput } from '@locusmesh/errors';
 import { absoluteZOfNegLog10P, sum } from '@locusmesh/math';
 import { type Association, type ColocDataset, alignedRows, hasEffects, usableRows } from './datasets';
-import { type ColocPriors, type Colocalisation, type Signals, colocSignals, selector, sharedVariants } from './hypotheses';
+import {
+  type ColocPriors,
+  type Colocalisation,
+  type Signals,
+  colocSignals,
+  selector,
+  sharedVariants,
+} from './hypotheses';
 
 export interface ColocAbfInput extends ColocPriors {
   dataset1: ColocDataset;
@@ -22,7 +29,8 @@ const ONE_SIGNAL_P12 = 1e-5;
 /** The prior standard deviation of an effect: in the trait's own for a quantitative one, else as a log odds ratio. */
 const PRIOR_DEVIATION = { quant: 0.15, cc: 0.2 };
 
-const needsMaf = (dataset: ColocDataset): boolean => !hasEffects(dataset) || (dataset.type !== 'cc' && dataset.sdY === undefined);
+const needsMaf = (dataset: ColocDataset): boolean =>
+  !hasEffects(dataset) || (dataset.type !== 'cc' && dataset.sdY === undefined);
 
 function requireInputs(dataset: ColocDataset, trait: number): void {
   const { rows, n, type, s } = dataset;
@@ -33,20 +41,36 @@ function requireInputs(dataset: ColocDataset, trait: number): void {
     throw badInput('MISSING_OPTION', message);
   }
   if (!hasEffects(dataset) && type === 'cc' && s === undefined) {
-    throw badInput('MISSING_OPTION', `Trait ${trait} has only p-values, so it needs the fraction of cases, --s${trait}.`);
+    throw badInput(
+      'MISSING_OPTION',
+      `Trait ${trait} has only p-values, so it needs the fraction of cases, --s${trait}.`,
+    );
   }
 }
 
-function signalOf(dataset: ColocDataset, rows: Association[], trait: number, warnings: string[]): Signals & { z: number[]; sdY?: number } {
+function signalOf(
+  dataset: ColocDataset,
+  rows: Association[],
+  trait: number,
+  warnings: string[],
+): Signals & { z: number[]; sdY?: number } {
   const { n = NaN, s = NaN, type = 'quant' } = dataset;
   const isFromEffects = hasEffects(dataset);
   const information = rows.map(({ maf = NaN }) => 2 * n * maf * (1 - maf));
-  const variances = rows.map(({ se = NaN }, j) => (isFromEffects ? se * se : 1 / (information[j] * (type === 'cc' ? s * (1 - s) : 1))));
-  const z = rows.map(({ beta = NaN, se = NaN, negLog10P = NaN }) => (isFromEffects ? beta / se : absoluteZOfNegLog10P(negLog10P)));
+  const variances = rows.map(({ se = NaN }, j) =>
+    isFromEffects ? se * se : 1 / (information[j] * (type === 'cc' ? s * (1 - s) : 1)),
+  );
+  const z = rows.map(({ beta = NaN, se = NaN, negLog10P = NaN }) =>
+    isFromEffects ? beta / se : absoluteZOfNegLog10P(negLog10P),
+  );
   let sdY = type === 'cc' ? undefined : isFromEffects ? dataset.sdY : 1;
   if (type === 'quant' && sdY === undefined) {
-    sdY = Math.sqrt(sum(variances.map((variance, j) => information[j] / variance)) / sum(variances.map((variance) => variance ** -2)));
-    warnings.push(`The standard deviation of trait ${trait} was estimated as ${sdY.toPrecision(4)}; give --sd-y${trait} if you know it.`);
+    sdY = Math.sqrt(
+      sum(variances.map((variance, j) => information[j] / variance)) / sum(variances.map((variance) => variance ** -2)),
+    );
+    warnings.push(
+      `The standard deviation of trait ${trait} was estimated as ${sdY.toPrecision(4)}; give --sd-y${trait} if you know it.`,
+    );
   }
   const priorVariance = (PRIOR_DEVIATION[type] * (sdY ?? 1)) ** 2;
   const lbf = variances.map((variance, j) => {
@@ -73,7 +97,11 @@ export function colocAbf(input: ColocAbfInput): AbfColocalisation {
     warnings.push(`The prior ${name} is too large for ${variants} variants, so it was lowered to 1/${variants + 1}.`);
     return 1 / (variants + 1);
   };
-  const priors = { p1: bounded('p1', rows1.length), p2: bounded('p2', rows2.length), p12: bounded('p12', shared.length) };
+  const priors = {
+    p1: bounded('p1', rows1.length),
+    p2: bounded('p2', rows2.length),
+    p12: bounded('p12', shared.length),
+  };
   const [z1, z2] = [signals1, signals2].map(({ ids, z }) => selector(ids, shared)(z));
   const result = colocSignals({ signals1, signals2, ...priors, overlapMin: 0 });
   return { ...result, z1, z2, sdY1: signals1.sdY, sdY2: signals2.sdY, warnings };

@@ -3,7 +3,17 @@ import { type MatrixLike, withKernelScope } from '@locusmesh/math';
 import { checkedLd } from '../core/given-ld';
 import { type LdOperator, ldAmong, matrixLd } from '../core/ld-operator';
 import { fitRss } from '../susie/susie-rss';
-import { type Association, type ColocDataset, type VariantAlleles, alignedRows, byId, hasEffects, keepRows, signAgainst, usableRows } from './datasets';
+import {
+  type Association,
+  type ColocDataset,
+  type VariantAlleles,
+  alignedRows,
+  byId,
+  hasEffects,
+  keepRows,
+  signAgainst,
+  usableRows,
+} from './datasets';
 import { type ColocSignalsInput, type Colocalisation, type Signals, colocSignals, sharedVariants } from './hypotheses';
 
 export interface ColocSusieInput extends Omit<ColocSignalsInput, 'signals1' | 'signals2'> {
@@ -42,16 +52,28 @@ function rowsOnLd({ dataset1, dataset2, ldVariants }: ColocSusieInput, warnings:
   return [first, alignedRows(known, [...inFirst.values()], 2, warnings)];
 }
 
-function signalsOf(rows: Association[], ld: LdOperator, trait: number, input: ColocSusieInput, warnings: string[]): Signals {
+function signalsOf(
+  rows: Association[],
+  ld: LdOperator,
+  trait: number,
+  input: ColocSusieInput,
+  warnings: string[],
+): Signals {
   const { n, priorWeights } = trait === 1 ? input.dataset1 : input.dataset2;
   const positions = new Map(input.ldVariants.map(({ id }, j) => [id, j]));
   const ids = rows.map(({ id }) => id);
-  const own = matrixLd(ldAmong(ld, ids.map((id) => positions.get(id) as number)));
+  const own = matrixLd(
+    ldAmong(
+      ld,
+      ids.map((id) => positions.get(id) as number),
+    ),
+  );
   const z = rows.map(({ beta = NaN, se = NaN }) => beta / se);
   try {
     const fit = fitRss(own, { z, n, ids, L: input.L, coverage: input.coverage, maxIter: MOST_SWEEPS });
     warnings.push(...fit.warnings.map((warning) => `Trait ${trait}: ${warning}`));
-    if (!fit.sets.length) warnings.push(`Trait ${trait} has no credible set, so no signal; try a lower --coverage, or --method abf.`);
+    if (!fit.sets.length)
+      warnings.push(`Trait ${trait} has no credible set, so no signal; try a lower --coverage, or --method abf.`);
     return { ids, priorWeights, lbf: fit.sets.map(({ effect }) => fit.effects[effect].lbfVariable) };
   } catch (error) {
     if (!(error instanceof LocusmeshError)) throw error;

@@ -40,13 +40,22 @@ export function keepRows<Row extends VariantAlleles>(
 ): Row[] {
   const [kept, lost]: Row[][] = [[], []];
   for (const row of rows) (passes(row) ? kept : lost).push(row);
-  if (lost.length) warnings.push(`Left out ${plural(lost.length, 'row')} of trait ${trait} ${why}, such as ${quote(lost[0].id)}.`);
+  if (lost.length)
+    warnings.push(`Left out ${plural(lost.length, 'row')} of trait ${trait} ${why}, such as ${quote(lost[0].id)}.`);
   return kept;
 }
 
-export function withoutRepeats<Row extends VariantAlleles>(rows: readonly Row[], trait: number, warnings: string[]): Row[] {
+export function withoutRepeats<Row extends VariantAlleles>(
+  rows: readonly Row[],
+  trait: number,
+  warnings: string[],
+): Row[] {
   const seen = new Set<string>();
-  return keepRows(rows, ({ id }) => seen.size < seen.add(id).size, { trait, why: "for repeating an earlier row's variant", warnings });
+  return keepRows(rows, ({ id }) => seen.size < seen.add(id).size, {
+    trait,
+    why: "for repeating an earlier row's variant",
+    warnings,
+  });
 }
 
 /** The rows that have all the values that will be needed, each variant once. */
@@ -55,7 +64,11 @@ export function usableRows(dataset: ColocDataset, needsMaf: boolean, trait: numb
   const isUsable = ({ beta = NaN, se = NaN, negLog10P = NaN, maf = NaN }: Association): boolean =>
     (isFromEffects ? Number.isFinite(beta + se) && se > 0 : negLog10P >= 0 && negLog10P < Infinity) &&
     (!needsMaf || (maf > 0 && maf < 1));
-  return withoutRepeats(keepRows(dataset.rows, isUsable, { trait, why: 'with a missing or impossible value', warnings }), trait, warnings);
+  return withoutRepeats(
+    keepRows(dataset.rows, isUsable, { trait, why: 'with a missing or impossible value', warnings }),
+    trait,
+    warnings,
+  );
 }
 
 /** −1 if the row counts the reference's other allele, and 0 if its alleles are others. Unknown alleles count as the same. */
@@ -66,7 +79,8 @@ export function signAgainst(row: VariantAlleles, reference: VariantAlleles | und
   return matchAlleles(effect, other, referenceEffect, referenceOther, true)?.sign ?? 0;
 }
 
-export const byId = <Row extends VariantAlleles>(rows: readonly Row[]): Map<string, Row> => new Map(rows.map((row) => [row.id, row]));
+export const byId = <Row extends VariantAlleles>(rows: readonly Row[]): Map<string, Row> =>
+  new Map(rows.map((row) => [row.id, row]));
 
 /** The rows with their effects turned to the reference's alleles, less those that have other alleles. */
 export function alignedRows(

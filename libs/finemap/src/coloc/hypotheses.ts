@@ -63,11 +63,17 @@ export function sharedVariants(first: readonly string[], second: readonly string
   const shared = first.filter((id) => inSecond.has(id));
   if (shared.length) return shared;
   const examples = [first, second].map((ids) => (ids.length ? `names like ${quote(ids[0])}` : 'no usable row'));
-  throw badInput('NO_SHARED_VARIANTS', `The traits have no variant in common: the first has ${examples[0]}, and the second ${examples[1]}.`);
+  throw badInput(
+    'NO_SHARED_VARIANTS',
+    `The traits have no variant in common: the first has ${examples[0]}, and the second ${examples[1]}.`,
+  );
 }
 
 /** The values of the wanted variants, which must all be among `ids`. */
-export function selector(ids: readonly string[], wanted: readonly string[]): (values: ArrayLike<number>) => Float64Array {
+export function selector(
+  ids: readonly string[],
+  wanted: readonly string[],
+): (values: ArrayLike<number>) => Float64Array {
   const positions = new Map(ids.map((id, j) => [id, j]));
   return (values) => Float64Array.from(wanted, (id) => values[positions.get(id) as number]);
 }
@@ -93,14 +99,19 @@ function coveredSignals(
   return signals.lbf.flatMap((given) => {
     const all = Float64Array.from(given);
     if (all.length !== ids.length || !all.every(Number.isFinite)) {
-      throw badInput('SIZES_DIFFER', `Each signal of trait ${trait} needs a finite log Bayes factor for each of its ${ids.length} variants.`);
+      throw badInput(
+        'SIZES_DIFFER',
+        `Each signal of trait ${trait} needs a finite log Bayes factor for each of its ${ids.length} variants.`,
+      );
     }
     const lbf = select(all);
     const overlap = ids.length === shared.length ? 1 : Math.exp(logSumExp(lbf) - logSumExp(all));
     const hit = shared[lbf.indexOf(maximum(lbf))];
     if (overlap >= overlapMin) return [{ hit, lbf, weighted: lbf.map((value, j) => value + logWeights[j]) }];
     const lead = quote(ids[all.indexOf(maximum(all))]);
-    warnings.push(`Trait ${trait}'s signal at ${lead} was left out: its overlap with the shared variants is ${overlap.toPrecision(2)}, below --overlap-min.`);
+    warnings.push(
+      `Trait ${trait}'s signal at ${lead} was left out: its overlap with the shared variants is ${overlap.toPrecision(2)}, below --overlap-min.`,
+    );
     return [];
   });
 }
@@ -112,14 +123,27 @@ function pairOf(first: SharedSignal, second: SharedSignal, { p1, p2, p12 }: Requ
   const both = maximum(ppH4) > -Infinity ? softmaxInto(ppH4, ppH4) : -Infinity;
   if (both === -Infinity) ppH4.fill(NaN);
   const apart = a + b + logOneMinusExp(Math.min(0, both - a - b));
-  const logs = Float64Array.of(0, Math.log(p1) + a, Math.log(p2) + b, Math.log(p1) + Math.log(p2) + apart, Math.log(p12) + both);
+  const logs = Float64Array.of(
+    0,
+    Math.log(p1) + a,
+    Math.log(p2) + b,
+    Math.log(p1) + Math.log(p2) + apart,
+    Math.log(p12) + both,
+  );
   softmaxInto(logs, logs);
   return { hit1: first.hit, hit2: second.hit, posteriors: [...logs], lbf1: first.lbf, lbf2: second.lbf, ppH4 };
 }
 
 /** Tests each pair of signals for a shared causal variant, matching variants by name (Wallace 2021). */
 export function colocSignals(input: ColocSignalsInput): Colocalisation {
-  const { signals1, signals2, p1, p2, p12 = SEVERAL_SIGNALS_P12, overlapMin } = withDefaults(colocRequestDefaults, input);
+  const {
+    signals1,
+    signals2,
+    p1,
+    p2,
+    p12 = SEVERAL_SIGNALS_P12,
+    overlapMin,
+  } = withDefaults(colocRequestDefaults, input);
   const shared = sharedVariants(signals1.ids, signals2.ids);
   const warnings: string[] = [];
   const [first, second] = [signals1, signals2].map((signals, i) =>

@@ -40,7 +40,11 @@ function firstFrom(sorted: number[], position: ArrayLike<number>, least: number)
 }
 
 /** The variants in any of the intervals, each once. */
-function coveredBy(intervals: Annotation[], byChromosome: Map<string, number[]>, position: ArrayLike<number>): number[] {
+function coveredBy(
+  intervals: Annotation[],
+  byChromosome: Map<string, number[]>,
+  position: ArrayLike<number>,
+): number[] {
   const covered: number[] = [];
   for (const [chrom, ofChromosome] of groupBy(intervals, (interval) => interval.chrom)) {
     const sorted = byChromosome.get(chrom) ?? [];
@@ -57,7 +61,13 @@ export function annotate({ chrom, position }: VariantPlaces, annotations: readon
   const byChromosome = groupBy(chrom.keys(), (variant) => chrom[variant]);
   for (const variants of byChromosome.values()) variants.sort((a, b) => position[a] - position[b]);
   const byLabel = groupBy(annotations, ({ label }) => label);
-  const annotated: AnnotatedVariants = { labels: [], counts: [], skipped: [], patterns: [[]], patternOf: new Int32Array(chrom.length) };
+  const annotated: AnnotatedVariants = {
+    labels: [],
+    counts: [],
+    skipped: [],
+    patterns: [[]],
+    patternOf: new Int32Array(chrom.length),
+  };
   const { labels, counts, skipped, patterns, patternOf } = annotated;
   for (const label of [...byLabel.keys()].sort()) {
     const covered = coveredBy(byLabel.get(label) ?? [], byChromosome, position);

@@ -48,7 +48,12 @@ export class Likelihood {
       const [prior, logNormaliser] = normalised(patterns.map((pattern, k) => scores[pattern] + logCounts[k]));
       const [posterior, logTotal] = normalised(patterns.map((pattern, k) => scores[pattern] + logFactors[k]));
       const after = logOdds + logTotal - logNormaliser;
-      return { qtl: 1 / (1 + Math.exp(-after)), logLikelihood: logAddExp(0, after) - logAddExp(0, logOdds), prior, posterior };
+      return {
+        qtl: 1 / (1 + Math.exp(-after)),
+        logLikelihood: logAddExp(0, after) - logAddExp(0, logOdds),
+        prior,
+        posterior,
+      };
     });
   }
 

@@ -32,8 +32,21 @@ function evaluate(likelihood: Likelihood, parameters: Float64Array): Maximum {
 }
 
 /** Newton's step without damping, and a short step of EM with much. */
-function dampedStep({ gradient, observed, complete }: Curvature, free: number, damping: number): Float64Array | undefined {
-  const factor = cholesky(blend(free, [[1, observed], [damping, complete]], damping * RIDGE));
+function dampedStep(
+  { gradient, observed, complete }: Curvature,
+  free: number,
+  damping: number,
+): Float64Array | undefined {
+  const factor = cholesky(
+    blend(
+      free,
+      [
+        [1, observed],
+        [damping, complete],
+      ],
+      damping * RIDGE,
+    ),
+  );
   if (!factor) return undefined;
   const step = gradient.slice(0, free);
   solveCholesky(factor, step);
@@ -50,13 +63,18 @@ export function maximise(
   let best = evaluate(likelihood, start);
   const trace = [best.logLikelihood];
   let damping = DAMPING.first;
-  for (let calmSteps = 0; calmSteps < 2; ) {
+  for (let calmSteps = 0; calmSteps < 2;) {
     if (trace.length > MOST_ITERATIONS) return { ...best, trace, converged: false };
     const before = best;
     const curvature = likelihood.curvature(before.parameters, before.posteriors);
     while (best === before && damping < DAMPING.most) {
       const step = dampedStep(curvature, free, damping);
-      const trial = step && evaluate(likelihood, before.parameters.map((value, a) => value + (a < free ? step[a] : 0)));
+      const trial =
+        step &&
+        evaluate(
+          likelihood,
+          before.parameters.map((value, a) => value + (a < free ? step[a] : 0)),
+        );
       if (trial && trial.logLikelihood >= before.logLikelihood) best = trial;
       damping = best === before ? damping * DAMPING.factor : Math.max(DAMPING.least, damping / DAMPING.factor);
     }

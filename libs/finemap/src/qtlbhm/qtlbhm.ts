@@ -61,7 +61,10 @@ const TILED_SHARE = 0.99;
 /** A label that is expected to hold fewer causal variants than this has a weight on its way to −∞. */
 const LEAST_CAUSAL = 0.01;
 
-function logBayesFactors({ locus, variant, effect, standardError }: QtlStatistics, priorVariance: number): Float64Array {
+function logBayesFactors(
+  { locus, variant, effect, standardError }: QtlStatistics,
+  priorVariance: number,
+): Float64Array {
   if (!locus.length || [variant, effect, standardError].some(({ length }) => length !== locus.length)) {
     throw badInput('SIZES_DIFFER', 'The four columns of the statistics must be equally long, and not empty.');
   }
@@ -69,7 +72,10 @@ function logBayesFactors({ locus, variant, effect, standardError }: QtlStatistic
     const ratio = priorVariance / standardError[row] ** 2;
     const value = 0.5 * (((size / standardError[row]) ** 2 * ratio) / (1 + ratio) - Math.log1p(ratio));
     if (standardError[row] > 0 && Number.isFinite(value)) return value;
-    throw badInput('BAD_STANDARD_ERROR', `Row ${row + 1} of the statistics needs a finite effect and a positive standard error.`);
+    throw badInput(
+      'BAD_STANDARD_ERROR',
+      `Row ${row + 1} of the statistics needs a finite effect and a positive standard error.`,
+    );
   });
 }
 
@@ -136,12 +142,18 @@ function warningsAbout(fit: Omit<QtlbhmFit, 'warnings'>, { patternOf }: Annotate
   const repeats = fit.plainPosterior.filter(Number.isNaN).length;
   const isTiled = patternOf.filter((pattern) => pattern > 0).length >= TILED_SHARE * patternOf.length;
   const qtls = sum(fit.locusPosterior);
-  const barren = fit.annotations.filter(({ proportion }) => proportion * qtls < LEAST_CAUSAL).map(({ label }) => quote(label));
+  const barren = fit.annotations
+    .filter(({ proportion }) => proportion * qtls < LEAST_CAUSAL)
+    .map(({ label }) => quote(label));
   return [
-    repeats > 0 && `${plural(repeats, 'row was', 'rows were')} replaced by a later one that repeats the same locus and variant.`,
-    isTiled && 'The annotations cover nearly every variant. Where they tile the genome, only differences between weights mean anything.',
-    barren.length > 0 && `No causal variant seems to lie in ${barren.join(', ')}. Such a weight drifts down without limit, so its size means nothing.`,
-    !fit.converged && `qtlBHM did not converge in ${fit.trace.length - 1} iterations; raise --mintol, or fix --prior_qtl.`,
+    repeats > 0 &&
+      `${plural(repeats, 'row was', 'rows were')} replaced by a later one that repeats the same locus and variant.`,
+    isTiled &&
+      'The annotations cover nearly every variant. Where they tile the genome, only differences between weights mean anything.',
+    barren.length > 0 &&
+      `No causal variant seems to lie in ${barren.join(', ')}. Such a weight drifts down without limit, so its size means nothing.`,
+    !fit.converged &&
+      `qtlBHM did not converge in ${fit.trace.length - 1} iterations; raise --mintol, or fix --prior_qtl.`,
   ].filter((warning) => warning !== false);
 }
 
@@ -165,7 +177,8 @@ export function qtlbhm(input: QtlbhmInput): QtlbhmFit {
   const scores = annotated.patterns.map((pattern) => sum(pattern.map((label) => best.parameters[label])));
   const withinLoci = (logWeightOf: (row: number) => number): Float64Array => {
     const shares = new Float64Array(logFactors.length).fill(NaN);
-    for (const ofLocus of rows) normalised(ofLocus.map(logWeightOf))[0].forEach((share, k) => (shares[ofLocus[k]] = share));
+    for (const ofLocus of rows)
+      normalised(ofLocus.map(logWeightOf))[0].forEach((share, k) => (shares[ofLocus[k]] = share));
     return shares;
   };
   const fit = {

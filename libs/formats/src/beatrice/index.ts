@@ -13,7 +13,10 @@ async function readNamedValues(path: string, noun: string, valueOf: (row: Row) =
   let isFirst = true;
   await table.forEachRow((row) => {
     if (row.count !== 2) {
-      throw row.error('WRONG_FIELD_COUNT', `this row has ${plural(row.count, 'field')}, but needs a name and a ${noun}.`);
+      throw row.error(
+        'WRONG_FIELD_COUNT',
+        `this row has ${plural(row.count, 'field')}, but needs a name and a ${noun}.`,
+      );
     }
     const isHeader = isFirst && /^(z|z[-_. ]?score|prior|probability)$/i.test(row.text(1));
     isFirst = false;
@@ -34,7 +37,10 @@ export async function readBeatricePriors(path: string, variants: Labels): Promis
   const { ids, values } = await readNamedValues(path, 'prior probability', (row) => {
     const prior = row.finiteNumber(1, 'the prior probability');
     if (prior > 0 && prior < 1) return prior;
-    throw row.error('BAD_PRIOR', `the prior probability is ${quote(row.text(1))}, but must lie strictly between 0 and 1.`);
+    throw row.error(
+      'BAD_PRIOR',
+      `the prior probability is ${quote(row.text(1))}, but must lie strictly between 0 and 1.`,
+    );
   });
   if (ids.length !== variants.ids.length) {
     const cause = `it has ${plural(ids.length, 'prior')}, but ${variants.path} has ${plural(variants.ids.length, 'variant')}.`;
@@ -60,6 +66,7 @@ export async function readBeatriceLd(path: string, variants: Labels): Promise<Ma
   });
   if (matrix && rows === order) return matrix;
   const shape = `the matrix is ${rows} × ${table.width}`;
-  if (rows !== table.width) throw badFile('NOT_SQUARE', table, `${shape}; it must be square, with no header or row names.`);
+  if (rows !== table.width)
+    throw badFile('NOT_SQUARE', table, `${shape}; it must be square, with no header or row names.`);
   throw badFile('SIZES_DIFFER', table, `${shape}, but ${variants.path} has ${plural(order, 'variant')}.`);
 }

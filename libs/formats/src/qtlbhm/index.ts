@@ -20,13 +20,19 @@ export interface LabelledInterval {
 }
 
 /** Visits rows of at least four fields. A first row with words where numbers belong is a header. */
-async function forEachRecord(path: string, layout: { fields: string; numbers: number[] }, visit: (row: Row) => void): Promise<void> {
+async function forEachRecord(
+  path: string,
+  layout: { fields: string; numbers: number[] },
+  visit: (row: Row) => void,
+): Promise<void> {
   const table = await openTable(path, { hasHeader: false, raggedRows: 'keep' });
   let isFirst = true;
   await table.forEachRow((row) => {
     if (isFirst && /^(#|(track|browser)( |$))/.test(row.text(0))) return;
-    if (row.count < 4) throw row.error('WRONG_FIELD_COUNT', `this row has ${plural(row.count, 'field')}, but needs ${layout.fields}.`);
-    const isHeader = isFirst && layout.numbers.every((column) => Number.isNaN(row.number(column)) && !row.isMissing(column));
+    if (row.count < 4)
+      throw row.error('WRONG_FIELD_COUNT', `this row has ${plural(row.count, 'field')}, but needs ${layout.fields}.`);
+    const isHeader =
+      isFirst && layout.numbers.every((column) => Number.isNaN(row.number(column)) && !row.isMissing(column));
     isFirst = false;
     if (!isHeader) visit(row);
   });
@@ -41,24 +47,37 @@ export async function readQtlStatistics(path: string): Promise<QtlTable> {
   const variants: QtlTable['variants'] = { chrom: [], position: [] };
   const [locus, variant] = [new GrowingArray(Int32Array), new GrowingArray(Int32Array)];
   const [effect, standardError] = [new GrowingArray(Float64Array), new GrowingArray(Float64Array)];
-  await forEachRecord(path, { fields: 'a locus, a variant, an effect and a standard error', numbers: [2, 3] }, (row) => {
-    const name = row.text(1);
-    const number = numberFor(name, names);
-    if (number === variants.chrom.length) {
-      const place = /^(.+)\.(\d+)$/.exec(name);
-      if (!place) throw row.error('BAD_VARIANT', `the variant is ${quote(name)}, but must be chromosome.position, as in chr22.19910762.`);
-      variants.chrom.push(place[1]);
-      variants.position.push(Number(place[2]));
-    }
-    const error = row.finiteNumber(3, 'the standard error');
-    if (error <= 0) throw row.error('BAD_STANDARD_ERROR', `the standard error is ${error}, but must be positive.`);
-    locus.push(numberFor(row.text(0), loci));
-    variant.push(number);
-    effect.push(row.finiteNumber(2, 'the effect'));
-    standardError.push(error);
-  });
+  await forEachRecord(
+    path,
+    { fields: 'a locus, a variant, an effect and a standard error', numbers: [2, 3] },
+    (row) => {
+      const name = row.text(1);
+      const number = numberFor(name, names);
+      if (number === variants.chrom.length) {
+        const place = /^(.+)\.(\d+)$/.exec(name);
+        if (!place)
+          throw row.error(
+            'BAD_VARIANT',
+            `the variant is ${quote(name)}, but must be chromosome.position, as in chr22.19910762.`,
+          );
+        variants.chrom.push(place[1]);
+        variants.position.push(Number(place[2]));
+      }
+      const error = row.finiteNumber(3, 'the standard error');
+      if (error <= 0) throw row.error('BAD_STANDARD_ERROR', `the standard error is ${error}, but must be positive.`);
+      locus.push(numberFor(row.text(0), loci));
+      variant.push(number);
+      effect.push(row.finiteNumber(2, 'the effect'));
+      standardError.push(error);
+    },
+  );
   if (!loci.size) throw badFile('EMPTY_FILE', { path }, 'the table has no rows.');
-  const statistics = { locus: locus.values(), variant: variant.values(), effect: effect.values(), standardError: standardError.values() };
+  const statistics = {
+    locus: locus.values(),
+    variant: variant.values(),
+    effect: effect.values(),
+    standardError: standardError.values(),
+  };
   return { locusNames: [...loci.keys()], variantNames: [...names.keys()], variants, statistics };
 }
 

@@ -15,7 +15,8 @@ const LONGEST_LABEL = 40;
 const ROW_HEIGHT = 22;
 
 function rowPlot(axisLabel: string, rows: PlottedAnnotation[], marks: Markish[]): string {
-  const shorten = (label: string): string => (label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL)}…` : label);
+  const shorten = (label: string): string =>
+    label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL)}…` : label;
   const labels = rows.map(({ label }) => label);
   return renderSvg({
     ariaLabel: axisLabel,
@@ -38,7 +39,9 @@ export function annotationWeightPlot(annotations: readonly PlottedAnnotation[]):
     ruleX([0], { strokeDasharray: '4 3', stroke: NEUTRAL }),
     ruleY(rows, { y: 'label', x1: end(-1), x2: end(1), stroke: colour, strokeWidth: 2 }),
     dot(rows, { y: 'label', x: 'weight', r: 4, fill: colour }),
-    rows.length ? undefined : text(['No weight is more than one standard error from zero.'], { frameAnchor: 'top', dy: -18 }),
+    rows.length
+      ? undefined
+      : text(['No weight is more than one standard error from zero.'], { frameAnchor: 'top', dy: -18 }),
   ]);
 }
 

@@ -26,8 +26,11 @@ export const handler: Handler<'finemap beatrice'> = {
       onStep: (step) => context.progress('Training', step, options.maxIter),
     });
     for (const warning of fit.warnings) context.warn(warning);
-    const summary = writeBeatriceOutputs(fit, variants, { ...options, getCred, marked }, (name) => context.output(name));
-    if (getCred) context.headline(`${plural(fit.sets.length, 'credible set')} among ${plural(fit.pip.length, 'variant')}.`);
+    const summary = writeBeatriceOutputs(fit, variants, { ...options, getCred, marked }, (name) =>
+      context.output(name),
+    );
+    if (getCred)
+      context.headline(`${plural(fit.sets.length, 'credible set')} among ${plural(fit.pip.length, 'variant')}.`);
     for (const [set, { variants: names, conditionalProbabilities }] of summary.sets.entries()) {
       const members = names.map((name, k) => `${name} (${conditionalProbabilities[k].toFixed(2)})`);
       context.headline(`${set + 1}: ${members.join(', ')}`);

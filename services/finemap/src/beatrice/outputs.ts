@@ -34,15 +34,30 @@ function writeFigures(fit: BeatriceFit, { marked, plotLoss }: Wanted, output: Ou
   save('binary_concrete_prob', stemPlot("The network's probability", fit.probabilities, marked));
   if (!plotLoss) return;
   const { likelihoodLoss, divergenceLoss } = fit;
-  save('total_loss', lossPlot('Total loss', likelihoodLoss.map((loss, step) => loss + divergenceLoss[step])));
+  save(
+    'total_loss',
+    lossPlot(
+      'Total loss',
+      likelihoodLoss.map((loss, step) => loss + divergenceLoss[step]),
+    ),
+  );
   save('lik_loss', lossPlot('Minus the log likelihood ratio', likelihoodLoss));
   save('kl_loss', lossPlot('Divergence from the prior', divergenceLoss));
 }
 
 /** Writes BEATRICE's files and plots, and returns the summary. */
-export function writeBeatriceOutputs(fit: BeatriceFit, locus: Locus, wanted: Wanted, output: OutputPath): BeatriceResponse {
+export function writeBeatriceOutputs(
+  fit: BeatriceFit,
+  locus: Locus,
+  wanted: Wanted,
+  output: OutputPath,
+): BeatriceResponse {
   const { ids } = locus;
-  writeColumns(output('pip.csv'), { variant_index: [...ids.keys()], pip: fit.pip, variant_names: ids }, { separator: ',' });
+  writeColumns(
+    output('pip.csv'),
+    { variant_index: [...ids.keys()], pip: fit.pip, variant_names: ids },
+    { separator: ',' },
+  );
   if (wanted.getCred) writeSets(fit, locus, output);
   writeFigures(fit, wanted, output);
   const sets = wanted.getCred ? fit.sets : [];
@@ -51,6 +66,9 @@ export function writeBeatriceOutputs(fit: BeatriceFit, locus: Locus, wanted: Wan
     nConfigurations: fit.configurations,
     ldShift: fit.ldShift,
     seed: wanted.seed,
-    sets: sets.map(({ members, probabilities }) => ({ variants: pick(ids, members), conditionalProbabilities: probabilities })),
+    sets: sets.map(({ members, probabilities }) => ({
+      variants: pick(ids, members),
+      conditionalProbabilities: probabilities,
+    })),
   };
 }

@@ -5,7 +5,10 @@ import { ldAmong } from '@locusmesh/finemap/core';
 import { writeBeatriceOutputs } from '../beatrice/outputs';
 import type { RegionData, RegionResult } from './region-method';
 
-export function beatriceRegion({ locus, z, n, ld, samples, output }: RegionData, options: BeatriceOptions): RegionResult {
+export function beatriceRegion(
+  { locus, z, n, ld, samples, output }: RegionData,
+  options: BeatriceOptions,
+): RegionResult {
   const fit = beatriceOnPanel(ld, samples, { ...options, z, n });
   const response = writeBeatriceOutputs(fit, locus, { ...options, getCred: true, marked: [] }, output);
   return {

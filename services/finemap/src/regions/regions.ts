@@ -80,7 +80,8 @@ function fitRegion(
 
   const output = (name: string): string => context.output(`${fit.folder}/${name}`);
   const data = { locus: partOf(region, rows), z, n, ld, samples: genotypes[0].sampleCount, output };
-  const result = request.method === 'beatrice' ? beatriceRegion(data, request.beatrice) : susieRegion(data, request.susie);
+  const result =
+    request.method === 'beatrice' ? beatriceRegion(data, request.beatrice) : susieRegion(data, request.susie);
   spread(result.pip, fit.pip);
   fit.status = result.status;
   fit.sets = result.sets.map((set) => ({ ...set, members: pick(rows, set.members) }));
