@@ -65,11 +65,13 @@ export function configureMethodCommand(
 ): (args: string[]) => string[] {
   const flags = flagsOf(method);
   const positionals = flags.filter(({ field }) => field.positional);
+  // A flag that takes several words would swallow a path that follows it.
+  const takesPaths = positionals.some(({ field }) => !field.choices);
   const given = new Map<Flag, unknown>();
   for (const flag of flags) {
     const isList = flag.field.collection !== undefined;
     if (flag.field.positional) command.argument(`[${flag.spellings[0]}${isList ? '...' : ''}]`, flag.description);
-    else addOption(command, flag, isList && !positionals.length, given);
+    else addOption(command, flag, isList && !takesPaths, given);
   }
   const ownOptions = command.options.length;
   const outHelp = describeOut(method);

@@ -52,7 +52,8 @@ function typeOf(field: DescField): FieldShape['type'] {
 }
 
 function parseDefault(text: string, { type, collection }: FieldShape): FieldShape['defaultValue'] {
-  const parse = (word: string): string | number => (type === 'string' ? word : Number(word.replace('Inf', 'Infinity')));
+  const parse = (word: string): string | number =>
+    type === 'string' || type === 'input' ? word : Number(word.replace('Inf', 'Infinity'));
   if (type === 'boolean') return text === 'true';
   return collection ? text.split(',').map(parse) : parse(text);
 }
