@@ -15,6 +15,12 @@ export class TextList {
     this.starts.push(0);
   }
 
+  static of(texts: Iterable<string>): TextList {
+    const list = new TextList();
+    for (const text of texts) list.add(Buffer.from(text), 0, Buffer.byteLength(text));
+    return list;
+  }
+
   get count(): number {
     return this.starts.length - 1;
   }

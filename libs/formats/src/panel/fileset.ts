@@ -1,4 +1,5 @@
 import type { Genotypes } from '@locusmesh/genetics/genotypes';
+import type { ByteStream } from '../bytes/open-bytes';
 import type { SiteLine } from './site';
 
 export interface Samples {
@@ -26,6 +27,8 @@ export interface SiteFile {
   separator?: number;
   /** The chromosome of every variant, where there is no column for it. */
   chrom?: string;
+  /** For lines that are put together from several files, and so can only be read from the start. */
+  openText?: () => Promise<ByteStream>;
 }
 
 export interface Decoder {

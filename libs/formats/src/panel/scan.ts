@@ -2,12 +2,11 @@
 import { badFile } from '@locusmesh/errors';
 import type { Region } from '@locusmesh/genetics';
 import type { ByteStream } from '../bytes/open-bytes';
-import { openText } from '../bytes/text';
 import { LineBlocks, afterLineBreak } from '../table/line-blocks';
 import { FileCache } from './file-cache';
-import type { Fileset, Place } from './fileset';
+import type { Fileset, Place, SiteFile } from './fileset';
 import { SiteLine, lineBreakFrom } from './site';
-import { isSeekable, textFrom } from './text-source';
+import { isSeekable, openFromStart, skipping, textFrom } from './text-source';
 
 const [TAB, LINE_FEED, RETURN, SPACE] = [9, 10, 13, 32];
 /** About a thousand lines of a .bim, and so 200 kB of index for five million variants. */
@@ -55,18 +54,11 @@ async function scanFrom(site: SiteLine, start: Place, stream: ByteStream, visit:
 }
 
 async function scanStretch(site: SiteLine, start: Place, lastOffset: number, visit: () => void): Promise<void> {
-  const chunks = textFrom(site.fileset.sites.path, start.offset);
+  const chunks = textFrom(site.fileset.sites, start.offset);
   await scanFrom(site, start, { chunks, shareRead: () => 0 }, () => {
     visit();
     return site.offset < lastOffset;
   });
-}
-
-async function* skipping(chunks: AsyncGenerator<Buffer, void>, count: number): AsyncGenerator<Buffer, void> {
-  for await (const chunk of chunks) {
-    if (count < chunk.length) yield chunk.subarray(Math.max(0, count));
-    count -= chunk.length;
-  }
 }
 
 async function scanAndIndex(site: SiteLine, visit: () => void, onProgress?: (share: number) => void): Promise<void> {
@@ -74,7 +66,7 @@ async function scanAndIndex(site: SiteLine, visit: () => void, onProgress?: (sha
   const { path, first } = fileset.sites;
   const segmentBytes = fileset.isInline ? INLINE_SEGMENT_BYTES : SEGMENT_BYTES;
   const segments: Segment[] = [];
-  const stream = await openText(path);
+  const stream = await openFromStart(fileset.sites);
   let segment: Segment | undefined;
   await scanFrom(site, first, { ...stream, chunks: skipping(stream.chunks, first.offset) }, () => {
     const { chrom, pos, offset } = site;
@@ -93,12 +85,12 @@ async function scanAndIndex(site: SiteLine, visit: () => void, onProgress?: (sha
   // A file that was cut short shows it in its last line.
   if (fileset.isInline && !site.isMultiallelic) site.genotypes();
   fileset.checkVariantCount?.(site.record + 1);
-  indexes.set(path, { segments, count: site.record + 1 });
+  if (!fileset.sites.openText) indexes.set(path, { segments, count: site.record + 1 });
 }
 
 /** Splits places in file order wherever it is quicker to seek than to read on. */
-async function stretchesOf<Item extends Place>(path: string, items: Item[]): Promise<Item[][]> {
-  const longestGap = (await isSeekable(path)) ? 2 * INLINE_SEGMENT_BYTES : Infinity;
+async function stretchesOf<Item extends Place>(sites: SiteFile, items: Item[]): Promise<Item[][]> {
+  const longestGap = (await isSeekable(sites)) ? 2 * INLINE_SEGMENT_BYTES : Infinity;
   const stretches: Item[][] = [];
   for (const [i, item] of items.entries()) {
     if (i === 0 || item.offset - items[i - 1].offset > longestGap) stretches.push([]);
@@ -124,7 +116,7 @@ export async function scanFileset(
     const touched = index.segments.filter(
       ({ chrom, from, to }) => chrom === region.chrom && from <= region.to && to >= region.from,
     );
-    for (const stretch of await stretchesOf(fileset.sites.path, touched)) {
+    for (const stretch of await stretchesOf(fileset.sites, touched)) {
       await scanStretch(site, stretch[0], stretch[stretch.length - 1].lastOffset, visitIfInside);
     }
   } finally {
@@ -150,7 +142,7 @@ export async function revisit(
     }
     const places = Array.from({ length: count }, (_, i) => placeAt(i));
     let next = 0;
-    for (const stretch of await stretchesOf(fileset.sites.path, places)) {
+    for (const stretch of await stretchesOf(fileset.sites, places)) {
       await scanStretch(site, stretch[0], stretch[stretch.length - 1].offset, () => {
         while (next < count && places[next].offset === site.offset) visit(site, next++);
       });

@@ -1,10 +1,12 @@
 // Text from any offset on. Plain files and BGZF (the SAM specification, section 4.1) are entered at that place.
 import { gunzipSync } from 'node:zlib';
 import { badFile } from '@locusmesh/errors';
+import type { ByteStream } from '../bytes/open-bytes';
 import { SeekableFile } from '../bytes/seekable-file';
 import { openText } from '../bytes/text';
 import { GrowingArray } from '../growing-array';
 import { FileCache } from './file-cache';
+import type { SiteFile } from './fileset';
 
 const BGZF_HEADER_BYTES = 18;
 const [FIRST_READ, LARGEST_READ] = [1 << 16, 1 << 20];
@@ -58,12 +60,22 @@ async function findAccess(path: string): Promise<Access> {
   });
 }
 
-async function accessOf(path: string): Promise<Access> {
-  return accesses.get(path) ?? accesses.set(path, await findAccess(path));
+async function accessOf(sites: SiteFile): Promise<Access> {
+  const { path } = sites;
+  return sites.openText ? 'stream' : (accesses.get(path) ?? accesses.set(path, await findAccess(path)));
 }
 
-export async function isSeekable(path: string): Promise<boolean> {
-  return (await accessOf(path)) !== 'stream';
+export async function isSeekable(sites: SiteFile): Promise<boolean> {
+  return (await accessOf(sites)) !== 'stream';
+}
+
+export const openFromStart = (sites: SiteFile): Promise<ByteStream> => sites.openText?.() ?? openText(sites.path);
+
+export async function* skipping(chunks: AsyncGenerator<Buffer, void>, count: number): AsyncGenerator<Buffer, void> {
+  for await (const chunk of chunks) {
+    if (count < chunk.length) yield chunk.subarray(Math.max(0, count));
+    count -= chunk.length;
+  }
 }
 
 function* plainChunks(file: SeekableFile, offset: number): Generator<Buffer> {
@@ -82,16 +94,10 @@ function* bgzfChunks(file: SeekableFile, blocks: Blocks, offset: number): Genera
   }
 }
 
-export async function* textFrom(path: string, offset: number): AsyncGenerator<Buffer, void> {
-  const access = await accessOf(path);
-  if (access === 'stream') {
-    for await (const chunk of (await openText(path)).chunks) {
-      if (offset < chunk.length) yield chunk.subarray(Math.max(0, offset));
-      offset -= chunk.length;
-    }
-    return;
-  }
-  const file = new SeekableFile(path);
+export async function* textFrom(sites: SiteFile, offset: number): AsyncGenerator<Buffer, void> {
+  const access = await accessOf(sites);
+  if (access === 'stream') return yield* skipping((await openFromStart(sites)).chunks, offset);
+  const file = new SeekableFile(sites.path);
   try {
     yield* access === 'plain' ? plainChunks(file, offset) : bgzfChunks(file, access, offset);
   } finally {

@@ -62,7 +62,8 @@ export class StudyRow implements StudyVariant {
     return this.idBytes.toString('utf8', this.idStart, this.idEnd);
   }
 
-  locateId(): void {
+  /** Returns whether the file gives one. */
+  locateId(): boolean {
     const { row } = this;
     const column = this.columns.variant;
     const length = column < 0 ? 0 : row.ends[column] - row.starts[column];
@@ -70,14 +71,14 @@ export class StudyRow implements StudyVariant {
       this.idBytes = row.bytes;
       this.idStart = row.starts[column];
       this.idEnd = row.ends[column];
-      if (this.format !== 'finngen') return;
-      for (let at = this.idEnd - 1; at > this.idStart; at--) if (row.bytes[at] === COMMA) this.idEnd = at;
-      return;
+      if (this.format === 'finngen') this.cutIdAtComma();
+      return true;
     }
     const place = this.chrom && this.pos > 0 ? `${this.chrom}:${this.pos}` : undefined;
     this.idBytes = Buffer.from(place ? `${place}:${this.other ?? 'NA'}:${this.effect}` : 'NA');
     this.idStart = 0;
     this.idEnd = this.idBytes.length;
+    return false;
   }
 
   read(row: Row): void {
@@ -90,6 +91,10 @@ export class StudyRow implements StudyVariant {
     const fault = completeEffect(this.association);
     if (!isPlaced) this.fault = 'invalid_position';
     else this.fault = areAlleles || fault === 'missing_value' ? fault : 'invalid_allele';
+  }
+
+  private cutIdAtComma(): void {
+    for (let at = this.idEnd - 1; at > this.idStart; at--) if (this.idBytes[at] === COMMA) this.idEnd = at;
   }
 
   private readPosition(row: Row): boolean {

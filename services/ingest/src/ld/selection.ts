@@ -19,7 +19,7 @@ export class Selection {
   readonly sampleCount: number;
   private readonly subset?: Genotypes;
 
-  private constructor(
+  constructor(
     readonly panel: Panel,
     private readonly filters: GenotypeFilters,
     private readonly context: Context,
@@ -47,7 +47,10 @@ export class Selection {
   }
 
   /** Visits the variants that pass, in file order, and writes the others to dropped.tsv. */
-  async scan(visit: (site: Site, genotypes: Genotypes, moments: DosageMoments) => void): Promise<SelectionCounts> {
+  async scan(
+    visit: (site: Site, genotypes: Genotypes, moments: DosageMoments) => void,
+    ownFilter?: (site: Site) => string | undefined,
+  ): Promise<SelectionCounts> {
     const { filters, context } = this;
     const region = filters.region === undefined ? undefined : parseRegion(filters.region);
     const extracted = filters.extract === undefined ? undefined : await readIds(filters.extract);
@@ -63,7 +66,8 @@ export class Selection {
       await this.panel.scan({ region, onProgress }, (site) => {
         firstId ??= site.id;
         if (extracted && extracted.find(site.id) < 0) return;
-        if (site.isMultiallelic) return drop(site, 'multiallelic');
+        const unwanted = site.isMultiallelic ? 'multiallelic' : ownFilter?.(site);
+        if (unwanted) return drop(site, unwanted);
         const genotypes = this.ofKeptSamples(site.genotypes());
         const moments = genotypes.moments();
         const reason = failedFilter(genotypes, moments, filters);

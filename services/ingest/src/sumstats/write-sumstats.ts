@@ -5,6 +5,7 @@ import { median } from '@locusmesh/math';
 import type { Candidates } from './candidates';
 import type { Target } from './target';
 
+/** The columns that open every table of summary statistics that we write. */
 export const SHARED_COLUMNS = 'variant chrom pos effect_allele other_allele beta se z p neg_log10_p'.split(' ');
 
 export interface Kept {

@@ -1,0 +1,1 @@
+export { type MetaMethod, type Pooled, pool } from './pool';

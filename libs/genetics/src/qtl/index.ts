@@ -1,0 +1,1 @@
+export { type QtlResults, choosePairs, toMashInput } from './mash-sets';
