@@ -93,6 +93,7 @@ export class PgenRecord {
     const length = this.varint();
     if (length === 0) return;
     const groups = Math.ceil(length / GROUP);
+    // PLINK 2 sizes them to hold the count itself, so 256 samples take two bytes, although its specification says one.
     const idBytes = sampleCount < 2 ** 8 ? 1 : sampleCount < 2 ** 16 ? 2 : sampleCount < 2 ** 24 ? 3 : 4;
     const firstIds = this.take(groups * idBytes + groups - 1);
     const calls = this.take(hasCalls ? Math.ceil(length / 4) : 0);

@@ -44,6 +44,10 @@ export class Repeats {
 
   /** The rows that stay, in the variants' order. */
   keptRows(): Int32Array {
-    return this.first.filter((row, variant) => row >= 0 && !this.conflicts.has(variant));
+    const rows = this.first.slice();
+    for (const variant of this.conflicts) rows[variant] = -1;
+    let count = 0;
+    for (let variant = 0; variant < rows.length; variant++) if (rows[variant] >= 0) rows[count++] = rows[variant];
+    return rows.subarray(0, count);
   }
 }

@@ -48,18 +48,16 @@ function writeStrip(first: number, products: CallProducts, scaling: Scaling, sam
   const order = means.length;
   const width = Math.min(STRIP_WIDTH, order - first);
   const dots = products.multiplyStrip(first);
+  const [stripMeans, stripScales] = [means.subarray(first), scales.subarray(first)];
   for (let i = 0; i < order; i++) {
     const mean = means[i];
     const scale = scales[i];
     const at = i * order + first;
-    if (missing[i].length) {
-      const sums = products.sumOver(missing[i]);
-      for (let k = 0; k < width; k++) {
-        out[at + k] = scale * scales[first + k] * mean * (sums[k] + 0.5 * means[first + k] * sums[STRIP_WIDTH + k]);
-      }
-    } else for (let k = 0; k < width; k++) out[at + k] = 0;
-    for (let k = Math.max(0, i + 1 - first); k < width; k++) {
-      out[at + k] += scale * scales[first + k] * (dots[i * STRIP_WIDTH + k] - samples * mean * means[first + k]);
+    const sums = products.sumOver(missing[i]);
+    for (let k = 0; k < width; k++) {
+      let term = mean * (sums[k] + 0.5 * stripMeans[k] * sums[STRIP_WIDTH + k]);
+      if (first + k > i) term += dots[i * STRIP_WIDTH + k] - samples * mean * stripMeans[k];
+      out[at + k] = scale * stripScales[k] * term;
     }
   }
 }

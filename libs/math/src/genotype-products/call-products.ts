@@ -33,6 +33,7 @@ export class CallProducts {
   private readonly patternOf = bytes(PATTERN_OF.length);
   private readonly tables = bytes(CHUNK.groups * PATTERNS * STRIP_WIDTH);
   private readonly sampleSums = integers(SAMPLE_BYTES);
+  private readonly noSums = integers(SAMPLE_BYTES);
 
   constructor(
     private readonly rows: number,
@@ -75,6 +76,7 @@ export class CallProducts {
   /** Over these samples (a kernel array), the present strip's 64 sums of calls, and then its 64 counts of missing ones. */
   sumOver(samples: Int32Array): Int32Array {
     const { kernels, strip, sums, sampleSums } = this;
+    if (!samples.length) return this.noSums;
     sampleSums.fill(0);
     for (let start = 0; start < samples.length; start += MOST_LISTED) {
       const count = Math.min(MOST_LISTED, samples.length - start);
