@@ -1,10 +1,26 @@
 export { type Destinations, destinationOf, mainFolder, publish, stagingFolder } from './destinations';
 export type { Context, Handler, HandlerLoaders, LinkedFile, RequestInit, ServiceHandlers, TaskHandle } from './handler';
 export { expandInput } from './inputs/expand';
+export { pinTask } from './inputs/pin';
+export { identityOf } from './requests/identity';
 export { describeBounds, resolveRequest } from './requests/resolve';
-export { type Leaf, fieldsOf, leavesOf, methodOf, setLeaf } from './requests/shapes';
+export { type Leaf, fieldsOf, inputsOf, leavesOf, methodOf, setLeaf } from './requests/shapes';
 export { summaryOf } from './requests/summary';
-export { FolderStore } from './store/folder-store';
-export type { Artifact, Command, Outputs, Plain, Progress, Task, TaskEvent, TaskResult, Watcher } from './task';
+export { FolderStore, hashFile } from './store/folder-store';
+export { collectGarbage } from './store/garbage';
+export { type RunEvent, type RunRecord, type State, hasEnded, runKey } from './store/run-record';
+export type {
+  Artifact,
+  Command,
+  Outputs,
+  PinnedInput,
+  Plain,
+  Progress,
+  Task,
+  TaskEvent,
+  TaskResult,
+  TaskRunner,
+  Watcher,
+} from './task';
 export { EmbeddedRunner } from './threads/embedded-runner';
 export { ThreadPool } from './threads/thread-pool';

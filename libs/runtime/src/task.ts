@@ -37,6 +37,8 @@ export interface Outputs {
 export interface TaskResult {
   response: Plain;
   outputs: Outputs;
+  /** The identities of the tasks that it ran, whose results are kept for as long as its own is. */
+  children: string[];
 }
 
 export interface Progress {
@@ -51,6 +53,10 @@ export type TaskEvent = { kind: 'progress'; progress: Progress } | { kind: 'warn
 export interface Watcher {
   signal: AbortSignal;
   onEvent?: (event: TaskEvent) => void;
+  /** Called when a worker takes the task up. */
+  onStart?: () => void;
+  /** The run that the task is part of, for events and logs. */
+  runId?: string;
 }
 
 /** Runs a task whose inputs are pinned, somewhere, and leaves its result in the store. */

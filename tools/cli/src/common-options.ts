@@ -1,23 +1,38 @@
 import { availableParallelism } from 'node:os';
 import { type Command, Option } from 'commander';
+import type { ConnectionOptions } from '@locusmesh/client';
 import { badInput, quote } from '@locusmesh/errors';
 
-export interface CommonOptions {
+export interface CommonOptions extends Partial<ConnectionOptions> {
   threads: number;
 }
 
 /** A parser for a flag that takes a count. */
 export function wholeNumber(flag: string, least = 1): (text: string) => number {
   return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least) return Number(text);
+    if (text.trim() && Number.isSafeInteger(Number(text)) && Number(text) >= least) return Number(text);
     throw badInput('BAD_OPTION', `${flag} must be a whole number of at least ${least}, not ${quote(text)}.`);
   };
 }
 
-export function addCommonOptions(command: Command): Command {
-  return command.addOption(
-    new Option('--threads <N>', 'How many cores to use.')
-      .default(availableParallelism(), 'all')
-      .argParser(wholeNumber('--threads')),
-  );
+export function positiveNumber(flag: string): (text: string) => number {
+  return (text) => {
+    if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+    throw badInput('BAD_OPTION', `${flag} must be a positive number, not ${quote(text)}.`);
+  };
+}
+
+export function addThreadsOption(command: Command): Command {
+  const threads = new Option('--threads <N>', 'How many cores to use on this machine.');
+  return command.addOption(threads.default(availableParallelism(), 'all').argParser(wholeNumber('--threads')));
+}
+
+export function addConnectionOptions(command: Command, { isRequired = false } = {}): Command {
+  const server = new Option('--server <HOST:PORT>', 'The coordinator to run on. Its token comes from LOCUSMESH_TOKEN.');
+  return command
+    .addOption(server.makeOptionMandatory(isRequired))
+    .option('--tls', "Reach the server over TLS, trusting the system's authorities.")
+    .option('--tls-ca <FILE>', 'Reach it over TLS, trusting this authority.')
+    .option('--tls-cert <FILE>', 'A client certificate, in PEM.')
+    .option('--tls-key <FILE>', 'Its private key.');
 }

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { MethodShape } from '@locusmesh/contracts';
 import { badInput } from '@locusmesh/errors';
 import { type Destinations, type Plain, resolveRequest, setLeaf } from '@locusmesh/runtime';
-import { type CommonOptions, addCommonOptions } from './common-options';
+import { type CommonOptions, addConnectionOptions, addThreadsOption } from './common-options';
 import { type Flag, describeOut, flagsOf } from './flags';
 import { standardiseArguments } from './spelling';
 
@@ -44,7 +44,7 @@ async function toInvocation(
   const hasNoDestination = (): boolean => !destinations.folder && !destinations.named.length;
   const own = flags.filter(({ field }) => field.destination);
   if (hasNoDestination() && own.length) {
-    const { handlers } = await import('./handlers');
+    const { handlers } = await import('@locusmesh/methods');
     const handler = await handlers[method.command as keyof typeof handlers]();
     const paths = handler.defaultDestinations?.(resolveRequest(method.request, raw) as never) ?? {};
     for (const flag of own) if (flag.field.key in paths) give(flag, paths[flag.field.key]);
@@ -76,7 +76,7 @@ export function configureMethodCommand(
   const ownOptions = command.options.length;
   const outHelp = describeOut(method);
   if (outHelp) command.option('--out <DIR>', outHelp);
-  addCommonOptions(command);
+  addConnectionOptions(addThreadsOption(command));
   const common = [...command.options.slice(ownOptions).map((option) => option.long ?? ''), '--help', '-h'];
 
   command

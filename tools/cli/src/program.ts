@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { type MethodShape, VERSION, methodShapes, serviceShapes } from '@locusmesh/contracts';
-import { addCommonOptions } from './common-options';
 import { configureMethodCommand } from './method-command';
+import { addOperations } from './operations/commands';
 
 const firstSentence = (text: string): string => text.replace(/(?<=\.) [A-Z].*/, '');
 
@@ -46,8 +46,6 @@ export async function runProgram(args: string[], workerScript: URL): Promise<voi
       '\nExample:\n  locusmesh simulate study --out demo && locusmesh run demo/study.yaml --out demo/results',
     );
   const standardArgs = addMethods(program, args, workerScript);
-  addCommonOptions(program.command('doctor'))
-    .description('Say which numerical back end is in use, and what this machine offers.')
-    .action(async () => (await import('./doctor')).doctor());
+  addOperations(program, workerScript);
   await program.parseAsync(standardArgs, { from: 'user' });
 }

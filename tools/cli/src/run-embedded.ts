@@ -15,6 +15,13 @@ import {
 } from '@locusmesh/runtime';
 import type { Invocation } from './method-command';
 
+/** The last run into an output folder. */
+interface Published {
+  command: string;
+  taskId?: string;
+  files: Artifact[];
+}
+
 function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
@@ -42,8 +49,9 @@ function copyOut(store: FolderStore, files: Artifact[], folder: string): void {
 }
 
 /** Removes what the last run into this folder wrote and this one did not, unless the user has changed it since. */
-function removeOutdated(store: FolderStore, command: string, files: Artifact[], destinations: Destinations): void {
-  const last = store.read<{ command: string; files: Artifact[] }>('published.json');
+function removeOutdated(store: FolderStore, published: Published, destinations: Destinations): void {
+  const { command, files } = published;
+  const last = store.read<Published>('published.json');
   const names = new Set(files.map(({ name }) => name));
   const outdated =
     last?.command === command && !destinations.named.length ? last.files.filter(({ name }) => !names.has(name)) : [];
@@ -56,7 +64,7 @@ function removeOutdated(store: FolderStore, command: string, files: Artifact[], 
       // The file is gone already, or its folder holds others.
     }
   }
-  store.write('published.json', { command, files });
+  store.write('published.json', published);
 }
 
 export async function runEmbedded(invocation: Invocation, workerScript: URL, watcher: Watcher): Promise<Outputs> {
@@ -70,7 +78,7 @@ export async function runEmbedded(invocation: Invocation, workerScript: URL, wat
       workFolder,
       store: store && { root: store.root, shared: false },
     });
-    const { outputs, inputFiles } = await runner.runAlone({ command: method.command, request }, watcher);
+    const { outputs, inputFiles, taskId } = await runner.runAlone({ command: method.command, request }, watcher);
     const staged = join(workFolder, 'outputs');
     if (store) copyOut(store, outputs.files, staged);
     publish(
@@ -79,7 +87,7 @@ export async function runEmbedded(invocation: Invocation, workerScript: URL, wat
       destinations,
       inputFiles,
     );
-    if (store) removeOutdated(store, method.command, outputs.files, destinations);
+    if (store) removeOutdated(store, { command: method.command, taskId, files: outputs.files }, destinations);
     return outputs;
   } finally {
     await pool.close();

@@ -1,4 +1,4 @@
 import { serveJobs } from '@locusmesh/runtime/thread';
-import { handlers } from './handlers';
+import { handlers } from '@locusmesh/methods';
 
 serveJobs(handlers);

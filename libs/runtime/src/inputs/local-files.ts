@@ -1,5 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
 import type { FolderStore } from '../store/folder-store';
 import type { PinnedInput } from '../task';
 import { besideInput } from './pin';
@@ -48,6 +49,17 @@ export class LocalFiles {
       (restored, { root, local, name }) => restored.replaceAll(local, () => name).replaceAll(root, ''),
       text,
     );
+  }
+
+  /** Runs work whose errors then call files by the user's names. */
+  async naming<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (thrown) {
+      const { code, reason, message, metadata } = toLocusmeshError(thrown);
+      for (const key of Object.keys(metadata)) metadata[key] = this.restoreNames(metadata[key]);
+      throw new LocusmeshError(code, reason, { message: this.restoreNames(message), metadata });
+    }
   }
 
   /** An input that was pinned at its local paths, at the paths that the user knows. */

@@ -20,6 +20,17 @@ export function hashFile(path: string): string {
   return hash.digest('hex');
 }
 
+/** Whether the file exists. */
+function touch(path: string): boolean {
+  try {
+    fs.utimesSync(path, new Date(), new Date());
+    return true;
+  } catch {
+    // Another user's file can be read, though not touched.
+    return fs.existsSync(path);
+  }
+}
+
 /**
  * Artifacts by their content, and results by their task's identity, in a folder that many processes may share.
  * Everything is written under `tmp` and renamed into place, so nothing is ever seen half-written.
@@ -58,9 +69,22 @@ export class FolderStore {
     return fs.statSync(this.blobPath(digest), { throwIfNoEntry: false })?.size === size;
   }
 
+  /** A blob's size, or undefined if it is not there. It then counts as recently used, which spares it from `gc`. */
+  refresh(digest: string): number | undefined {
+    const path = this.blobPath(digest);
+    return touch(path) ? fs.statSync(path).size : undefined;
+  }
+
+  /** Stores bytes that are in memory. */
+  put(content: Uint8Array): string {
+    const digest = createHash('sha256').update(content).digest('hex');
+    if (this.refresh(digest) !== content.length) this.writeAt(this.blobPath(digest), content, this.durable);
+    return digest;
+  }
+
   /** Moves a file of the store's own file system in. */
   moveIn(path: string, digest = hashFile(path)): string {
-    this.place(path, this.blobPath(digest));
+    if (this.refresh(digest) !== fs.statSync(path).size) this.place(path, this.blobPath(digest), this.durable);
     return digest;
   }
 
@@ -89,7 +113,8 @@ export class FolderStore {
   /** A stored result, unless one of its files has been lost. */
   getResult(taskId: string): TaskResult | undefined {
     const result = this.read<TaskResult>(`results/${taskId}.json`);
-    return result?.outputs.files.every((file) => this.has(file)) ? result : undefined;
+    const isWhole = result?.outputs.files.every((file) => this.has(file));
+    return isWhole && touch(join(this.root, `results/${taskId}.json`)) ? result : undefined;
   }
 
   putResult(taskId: string, result: TaskResult): void {
@@ -107,11 +132,26 @@ export class FolderStore {
     }
   }
 
-  write(key: string, data: unknown): void {
+  /** A record that a power failure may lose without harm need not be `durable`. */
+  write(key: string, data: unknown, durable = this.durable): void {
+    this.writeAt(join(this.root, key), stringifyJson(data), durable);
+  }
+
+  remove(key: string): void {
+    fs.rmSync(join(this.root, key), { force: true, recursive: true });
+  }
+
+  /** The keys of what lies directly in a folder of the store. */
+  list(folder: string): string[] {
+    const path = join(this.root, folder);
+    return fs.existsSync(path) ? fs.readdirSync(path).map((name) => `${folder}/${name}`) : [];
+  }
+
+  private writeAt(path: string, content: string | Uint8Array, durable: boolean): void {
     const temporary = this.temporaryPath();
     try {
-      fs.writeFileSync(temporary, stringifyJson(data));
-      this.place(temporary, join(this.root, key));
+      fs.writeFileSync(temporary, content);
+      this.place(temporary, path, durable);
     } catch (error) {
       fs.rmSync(temporary, { force: true });
       throw error;
@@ -122,8 +162,8 @@ export class FolderStore {
     return realPath === join(fs.realpathSync.native(this.root), 'blobs', name.slice(0, 2), name);
   }
 
-  private place(from: string, to: string): void {
-    if (this.durable) {
+  private place(from: string, to: string, durable: boolean): void {
+    if (durable) {
       const file = fs.openSync(from, 'r');
       try {
         fs.fdatasyncSync(file);

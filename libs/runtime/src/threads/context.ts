@@ -1,15 +1,16 @@
-import { constants, copyFileSync, mkdirSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { dirname, join, posix, sep } from 'node:path';
 import type { Methods } from '@locusmesh/contracts';
 import { Code, LocusmeshError } from '@locusmesh/errors';
 import type { Context, Handler, HandlerLoaders, RequestInit, TaskHandle } from '../handler';
 import type { LocalFiles } from '../inputs/local-files';
-import { pinTask, relativeFiles } from '../inputs/pin';
+import { relativeFiles } from '../inputs/pin';
+import { copyIntoStore, pinAsGiven } from '../inputs/pin-in-store';
 import { identityOf } from '../requests/identity';
 import { resolveRequest } from '../requests/resolve';
-import { mapInputs, methodOf } from '../requests/shapes';
+import { methodOf } from '../requests/shapes';
 import type { FolderStore } from '../store/folder-store';
-import type { Artifact, Command, Outputs, PinnedInput, Task, TaskEvent, TaskResult } from '../task';
+import type { Artifact, Command, Outputs, Task, TaskEvent, TaskResult } from '../task';
 import type { Job } from './protocol';
 
 const PROGRESS_INTERVAL_MS = 50;
@@ -40,6 +41,8 @@ export class TaskContext implements Context {
   readonly threads: number;
   /** What the task has said, and the files of further tasks that it keeps. */
   readonly outputs: Outputs = { files: [], warnings: [], notes: [], headlines: [] };
+  /** The identities of the tasks that it has run. */
+  readonly children = new Set<string>();
   private lastProgress = { stage: '', time: 0 };
 
   constructor(
@@ -94,6 +97,7 @@ export class TaskContext implements Context {
     if (!store) throw misuse(`${this.job.task.command} runs further tasks, so it must be declared with fans_out.`);
     const task = await this.pin({ command, request: resolveRequest(methodOf(command).request, init) }, store);
     const id = identityOf(task);
+    this.children.add(id);
     const { response, outputs } = store.getResult(id) ?? (await this.host.runChild(task));
     return {
       response: response as unknown as Methods[C]['response'],
@@ -141,21 +145,10 @@ export class TaskContext implements Context {
   }
 
   private async pin(task: Task, store: FolderStore): Promise<Task> {
-    const describe = (path: string): Pick<Artifact, 'digest' | 'size'> => {
-      const file = store.digestOf(path);
-      if (this.job.store?.shared && !store.has(file)) {
-        const copy = store.temporaryPath();
-        copyFileSync(path, copy, constants.COPYFILE_FICLONE);
-        store.moveIn(copy, file.digest);
-      }
-      return file;
-    };
-    const handler = await loadHandler(this.host, task.command);
-    const pinned = await pinTask(task, { handler, describe, linked: (input, path) => this.linked(input, path) });
-    // The further task sees the files as the user laid them out, and calls them by the user's names.
-    const request = mapInputs<PinnedInput>(methodOf(task.command).request, pinned.request, (input) =>
-      this.files.asGiven(input),
-    );
-    return { command: task.command, request };
+    return pinAsGiven(task, this.files, {
+      handler: await loadHandler(this.host, task.command),
+      describe: this.job.store?.shared ? copyIntoStore(store) : (path) => store.digestOf(path),
+      linked: (input, path) => this.linked(input, path),
+    });
   }
 }

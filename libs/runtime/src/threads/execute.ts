@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
-import { LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
+import { pinServerPaths } from '../inputs/data-roots';
 import { expandInput } from '../inputs/expand';
 import { LocalFiles } from '../inputs/local-files';
 import { pinTask } from '../inputs/pin';
@@ -10,7 +10,7 @@ import { summaryOf } from '../requests/summary';
 import { FolderStore } from '../store/folder-store';
 import type { Artifact, PinnedInput, Plain, Task, TaskResult } from '../task';
 import { type Host, TaskContext, loadHandler } from './context';
-import type { Job, JobResult } from './protocol';
+import type { Admission, Job, JobResult } from './protocol';
 
 function listOutputs(folder: string, store: FolderStore | undefined): Artifact[] {
   const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
@@ -26,7 +26,7 @@ async function runHandler(task: Task, job: Job, host: Host, store: FolderStore |
   const files = new LocalFiles(job.folder, job.store?.shared ? store : undefined);
   const outputFolder = join(job.folder, 'outputs');
   const context = new TaskContext(job, host, files, method.fansOut ? store : undefined);
-  try {
+  return files.naming(async () => {
     mkdirSync(outputFolder, { recursive: true });
     const request = mapInputs<string | PinnedInput>(method.request, task.request, (input) => files.open(input));
     const handler = await loadHandler(host, task.command);
@@ -37,12 +37,8 @@ async function runHandler(task: Task, job: Job, host: Host, store: FolderStore |
       writeFileSync(summaryPath, `${JSON.stringify({ ...summaryOf(method.response, response), warnings }, null, 2)}\n`);
     }
     const written = [...listOutputs(outputFolder, store), ...kept].sort((a, b) => (a.name < b.name ? -1 : 1));
-    return { response, outputs: { files: written, warnings, notes, headlines } };
-  } catch (thrown) {
-    const { code, reason, message, metadata } = toLocusmeshError(thrown);
-    for (const key of Object.keys(metadata)) metadata[key] = files.restoreNames(metadata[key]);
-    throw new LocusmeshError(code, reason, { message: files.restoreNames(message), metadata });
-  }
+    return { response, outputs: { files: written, warnings, notes, headlines }, children: [...context.children] };
+  });
 }
 
 /** Runs one task on this thread. With a store, its result is looked up first and stored last. */
@@ -63,5 +59,14 @@ export async function executeJob(job: Job, host: Host): Promise<JobResult> {
   let result = store.getResult(id);
   if (!result) store.putResult(id, (result = await runHandler(task, job, host, store)));
   const pinned = inputsOf<PinnedInput>(shape, task.request).flatMap(({ input }) => input.files);
-  return { ...result, inputFiles: pinned.map(({ name }) => name) };
+  return { ...result, taskId: id, inputFiles: pinned.map(({ name }) => name) };
+}
+
+/** Pins the files on this server that a request names. Hashing them would stall the thread that answers calls. */
+export async function admit(
+  { task, folder, storeRoot, dataRoots }: Admission,
+  host: Pick<Host, 'handlers'>,
+): Promise<Task> {
+  const handler = await loadHandler(host, task.command);
+  return pinServerPaths(task, { handler, store: new FolderStore(storeRoot, true), roots: dataRoots, folder });
 }

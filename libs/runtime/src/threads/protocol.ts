@@ -17,13 +17,25 @@ export interface Job {
 export interface JobResult extends TaskResult {
   /** The local files that the task was given, which its outputs must not replace. */
   inputFiles: string[];
+  /** Unset where nothing was stored. */
+  taskId?: string;
 }
+
+/** A request that may name files on this server. */
+export interface Admission {
+  task: Task;
+  folder: string;
+  storeRoot: string;
+  dataRoots: string[];
+}
+
+export type Work = { kind: 'job'; job: Job } | { kind: 'admission'; admission: Admission };
 
 export type Outcome<Result> = { result: Result } | { error: ErrorRecord };
 
-export type ToThread = { kind: 'job'; job: Job } | { kind: 'child'; id: number; outcome: Outcome<TaskResult> };
+export type ToThread = Work | { kind: 'child'; id: number; outcome: Outcome<TaskResult> };
 
 export type FromThread =
   | { kind: 'event'; event: TaskEvent }
   | { kind: 'child'; id: number; task: Task }
-  | { kind: 'end'; outcome: Outcome<JobResult> };
+  | { kind: 'end'; outcome: Outcome<JobResult | Task> };

@@ -1,20 +1,45 @@
+/** Gives slots back. It may be called more than once. */
+export type Release = () => void;
+
 /** Hands out a fixed number of slots, first come first served. */
 export class Slots {
-  private readonly waiting: (() => void)[] = [];
+  private readonly waiting: { count: number; grant: (release: Release) => void }[] = [];
+  private free: number;
 
-  constructor(private free: number) {}
+  constructor(readonly size: number) {
+    this.free = size;
+  }
 
-  /** Resolves to the function that gives the slot back, which may be called more than once. */
-  async acquire(): Promise<() => void> {
-    if (this.free > 0) this.free--;
-    else await new Promise<void>((resolve) => this.waiting.push(resolve));
-    let held = true;
+  acquire(count = 1): Promise<Release> {
+    return new Promise((grant) => {
+      this.waiting.push({ count, grant });
+      this.serve();
+    });
+  }
+
+  /** A slot, if one is free and nobody is waiting for it. */
+  tryAcquire(): Release | undefined {
+    return this.free > 0 && !this.waiting.length ? this.take(1) : undefined;
+  }
+
+  /** Resolves once a slot has been free, without keeping it. */
+  async whenFree(): Promise<void> {
+    (await this.acquire())();
+  }
+
+  private take(count: number): Release {
+    this.free -= count;
     return () => {
-      if (!held) return;
-      held = false;
-      const next = this.waiting.shift();
-      if (next) next();
-      else this.free++;
+      this.free += count;
+      count = 0;
+      this.serve();
     };
+  }
+
+  private serve(): void {
+    while (this.waiting.length && this.waiting[0].count <= this.free) {
+      const [{ count, grant }] = this.waiting.splice(0, 1);
+      grant(this.take(count));
+    }
   }
 }

@@ -1,20 +1,23 @@
 import { setMaxListeners } from 'node:events';
-import { totalmem } from 'node:os';
+import { availableParallelism, totalmem } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { Code, LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
-import type { TaskRunner, Watcher } from '../task';
-import type { FromThread, Job, JobResult, ToThread } from './protocol';
+import type { Task, TaskRunner, Watcher } from '../task';
+import type { Admission, FromThread, Job, JobResult, ToThread, Work } from './protocol';
 
 export interface JobWatcher extends Watcher {
   /** Runs the further tasks of a method that fans out. */
   children: TaskRunner;
 }
 
+/** Enough for every core and some waiting parents. More would hold memory after a burst. */
+const MOST_IDLE = availableParallelism() + 2;
+
 export const cancelled = (): LocusmeshError => new LocusmeshError(Code.Canceled, 'CANCELLED', { message: 'Stopped.' });
 
 const threadDied = (cause: string): LocusmeshError =>
-  new LocusmeshError(Code.Aborted, 'WORKER_CRASHED', { message: `The task's thread died: ${cause}.` });
+  new LocusmeshError(Code.Aborted, 'THREAD_DIED', { message: `The task's thread died: ${cause}.` });
 
 /**
  * Worker threads that are kept between jobs. It starts one for every job that finds none idle, since a task that
@@ -31,26 +34,36 @@ export class ThreadPool {
     setFlagsFromString('--no-concurrent-recompilation');
   }
 
-  async run(job: Job, { signal, onEvent, children }: JobWatcher): Promise<JobResult> {
+  run(job: Job, watcher: JobWatcher): Promise<JobResult> {
+    return this.exchange({ kind: 'job', job }, watcher) as Promise<JobResult>;
+  }
+
+  admit(admission: Admission, signal: AbortSignal): Promise<Task> {
+    return this.exchange({ kind: 'admission', admission }, { signal }) as Promise<Task>;
+  }
+
+  private async exchange(work: Work, watcher: Watcher & Partial<JobWatcher>): Promise<JobResult | Task> {
+    const { signal, onEvent, runId, children } = watcher;
     if (signal.aborted) throw cancelled();
     const worker = this.idle.pop() ?? this.start();
     const send = (message: ToThread): void => worker.postMessage(message);
     const ended = new AbortController();
     setMaxListeners(0, ended.signal);
     try {
-      return await new Promise<JobResult>((resolve, reject) => {
+      return await new Promise<JobResult | Task>((resolve, reject) => {
         const onMessage = (message: FromThread): void => {
           if (message.kind === 'event') return onEvent?.(message.event);
           if (message.kind === 'child') {
             return void children
-              .run(message.task, { signal: ended.signal })
+              ?.run(message.task, { signal: ended.signal, runId })
               .then(
-                ({ response, outputs }) => ({ result: { response, outputs } }),
+                (result) => ({ result }),
                 (error: unknown) => ({ error: toLocusmeshError(error).toRecord() }),
               )
               .then((outcome) => ended.signal.aborted || send({ kind: 'child', id: message.id, outcome }));
           }
-          if (!signal.aborted) this.idle.push(worker);
+          if (signal.aborted || this.idle.length >= MOST_IDLE) stop();
+          else this.idle.push(worker);
           if ('error' in message.outcome) reject(LocusmeshError.fromRecord(message.outcome.error));
           else resolve(message.outcome.result);
         };
@@ -63,7 +76,7 @@ export class ThreadPool {
           worker.off('message', onMessage).off('error', onError).off('exit', onExit);
           signal.removeEventListener('abort', stop);
         });
-        send({ kind: 'job', job });
+        send(work);
       });
     } finally {
       ended.abort();

@@ -2,9 +2,9 @@ import { type MessagePort, parentPort } from 'node:worker_threads';
 import { LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
 import { releaseKernelMemory } from '@locusmesh/math';
 import type { HandlerLoaders } from '../handler';
-import type { TaskResult } from '../task';
-import { executeJob } from './execute';
-import type { FromThread, Job, JobResult, Outcome, ToThread } from './protocol';
+import type { Task, TaskResult } from '../task';
+import { admit, executeJob } from './execute';
+import type { FromThread, JobResult, Outcome, ToThread, Work } from './protocol';
 
 /** Makes this worker thread run the jobs that a `ThreadPool` sends it, one at a time. */
 export function serveJobs(handlers: HandlerLoaders): void {
@@ -13,10 +13,11 @@ export function serveJobs(handlers: HandlerLoaders): void {
   const awaited = new Map<number, (outcome: Outcome<TaskResult>) => void>();
   let nextChild = 0;
 
-  async function run(job: Job): Promise<Outcome<JobResult>> {
+  async function run(work: Work): Promise<Outcome<JobResult | Task>> {
     let ended = false;
     try {
-      const result = await executeJob(job, {
+      if (work.kind === 'admission') return { result: await admit(work.admission, { handlers }) };
+      const result = await executeJob(work.job, {
         handlers,
         emit: (event) => ended || send({ kind: 'event', event }),
         runChild: (task) =>
@@ -40,7 +41,7 @@ export function serveJobs(handlers: HandlerLoaders): void {
   }
 
   port.on('message', (message: ToThread) => {
-    if (message.kind === 'job') return void run(message.job).then((outcome) => send({ kind: 'end', outcome }));
+    if (message.kind !== 'child') return void run(message).then((outcome) => send({ kind: 'end', outcome }));
     awaited.get(message.id)?.(message.outcome);
     awaited.delete(message.id);
   });

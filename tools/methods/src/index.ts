@@ -6,4 +6,5 @@ import { handlers as shrinkage } from '@locusmesh/shrinkage-service';
 import { handlers as simulation } from '@locusmesh/simulation-service';
 import { handlers as twas } from '@locusmesh/twas-service';
 
+/** The handler of every method. */
 export const handlers: HandlerLoaders = { ...ingest, ...shrinkage, ...finemap, ...twas, ...simulation, ...coordinator };

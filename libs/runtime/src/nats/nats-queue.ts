@@ -1,0 +1,93 @@
+import { LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
+import { methodOf } from '../requests/shapes';
+import type { Announce, Queue, StoredTask } from '../server/queue';
+import type { FolderStore } from '../store/folder-store';
+import type { TaskResult, Watcher } from '../task';
+import { cancelled } from '../threads/thread-pool';
+import type { Broker } from './broker';
+import { type News, cancelSubject, decode, encode, newsSubject, taskKey } from './messages';
+
+const CHECK_MS = { first: 1000, longest: 15_000 };
+
+/**
+ * Sends tasks to workers through JetStream. NATS is never trusted to remember: until a task's result is in the store,
+ * whoever waits for it keeps offering it to the queue, which takes it only if it has lost it.
+ */
+export class NatsQueue implements Queue {
+  private readonly checks = new Set<() => void>();
+  private isLeaving = false;
+
+  constructor(
+    private readonly broker: Broker,
+    private readonly store: FolderStore,
+    private readonly announce: Announce,
+  ) {
+    broker.onReconnect(() => this.checks.forEach((check) => check()));
+  }
+
+  /** From now on, a task that is given up is left to run: this process is stopping, and another will want it. */
+  leave(): void {
+    this.isLeaving = true;
+  }
+
+  run(task: StoredTask, { signal, runId, onStart, onEvent }: Watcher): Promise<TaskResult> {
+    const { id: taskId, command } = task;
+    const { service } = methodOf(command);
+    return new Promise((resolve, reject) => {
+      this.store.write(taskKey(taskId), task, false);
+      let timer: NodeJS.Timeout | undefined;
+      let interval = CHECK_MS.first;
+      let hasStarted = false;
+
+      const end = (settle: () => void): void => {
+        clearTimeout(timer);
+        stopListening();
+        this.checks.delete(check);
+        signal.removeEventListener('abort', giveUp);
+        settle();
+      };
+      const fail = (error: unknown): void => end(() => reject(toLocusmeshError(error)));
+      const offer = (): void => {
+        clearTimeout(timer);
+        timer = setTimeout(check, interval);
+        interval = Math.min(CHECK_MS.longest, 1.5 * interval);
+        void this.broker.enqueue(service, taskId, encode({ taskId, runId }));
+      };
+      const collect = (otherwise: () => void): void => {
+        try {
+          const result = this.store.getResult(taskId);
+          if (result) end(() => resolve(result));
+          else otherwise();
+        } catch (error) {
+          fail(error);
+        }
+      };
+      const check = (): void => collect(offer);
+      const giveUp = (): void => {
+        fail(cancelled());
+        if (this.isLeaving) return;
+        this.broker.tell(cancelSubject(taskId));
+        void this.broker.withdraw(service, taskId);
+        if (!hasStarted) this.announce({ of: 'task', state: 'cancelled', command, taskId, runId });
+      };
+      const stopListening = this.broker.listen(newsSubject(taskId), (data) => {
+        const news = decode<News>(data);
+        // On a network volume the result can be late to appear, and the next check finds it.
+        if (news?.kind === 'stored') collect(() => undefined);
+        else if (news?.kind === 'failed') fail(LocusmeshError.fromRecord(news.failure));
+        else if (news?.kind === 'dropped') check();
+        else if (news) {
+          // A waiter that took over from another has missed the start.
+          if (!hasStarted) onStart?.();
+          hasStarted = true;
+          if (news.kind === 'event') onEvent?.(news.event);
+        }
+      });
+
+      signal.addEventListener('abort', giveUp);
+      this.checks.add(check);
+      this.announce({ of: 'task', state: 'queued', command, taskId, runId });
+      offer();
+    });
+  }
+}

@@ -1,0 +1,162 @@
+import { Code, type ErrorRecord, LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
+import type { TaskExecutor } from '../server/executor';
+import { log } from '../server/log';
+import { type Announce, type StoredTask, endStateOf } from '../server/queue';
+import type { FolderStore } from '../store/folder-store';
+import type { TaskRunner } from '../task';
+import type { Release } from '../threads/slots';
+import type { Broker, Delivery } from './broker';
+import { type News, type Ticket, cancelSubject, decode, encode, newsSubject, taskKey } from './messages';
+
+interface Assignment {
+  /** The latest delivery: after NATS restarts, a task that is under way here may arrive again. */
+  delivery: Delivery;
+  controller: AbortController;
+  isWaitingForChildren: boolean;
+  isHandedBack: boolean;
+}
+
+export interface WorkerParts {
+  broker: Broker;
+  store: FolderStore;
+  executor: TaskExecutor;
+  children: TaskRunner;
+  announce: Announce;
+}
+
+const HEARTBEATS_PER_ACK_WAIT = 4;
+
+/** Pulls a service's tasks, never more than there are free slots, and acknowledges each once its result is stored. */
+export class NatsWorker {
+  private readonly assignments = new Map<string, Assignment>();
+  private readonly underWay = new Set<Promise<void>>();
+  private isDraining = false;
+
+  constructor(
+    private readonly parts: WorkerParts,
+    services: string[],
+  ) {
+    parts.broker.listen(cancelSubject('*'), (_, subject) =>
+      this.assignments.get(subject.split('.')[2])?.controller.abort(),
+    );
+    for (const service of services) void this.pullTasks(service);
+  }
+
+  /** Takes nothing new, and resolves when what is computing has finished. Tasks that only wait go to other workers. */
+  async drain(): Promise<void> {
+    this.isDraining = true;
+    for (const assignment of this.assignments.values()) if (assignment.isWaitingForChildren) handBack(assignment);
+    await Promise.all(this.underWay);
+  }
+
+  /** Gives every task to other workers, now. */
+  async stop(): Promise<void> {
+    for (const assignment of this.assignments.values()) handBack(assignment);
+    await this.drain();
+  }
+
+  private async pullTasks(service: string): Promise<void> {
+    const { broker, executor } = this.parts;
+    for (;;) {
+      const leave = await executor.placesOf(service).acquire();
+      await executor.slots.whenFree();
+      if (this.isDraining) return;
+      const delivery = await broker.pull(service);
+      // Another service of this process may have taken the slot while this pull was out.
+      const slot = delivery && !this.isDraining ? executor.slots.tryAcquire() : undefined;
+      if (!delivery || !slot) {
+        delivery?.handBack();
+        leave();
+        continue;
+      }
+      const work = this.take(delivery, slot).finally(() => {
+        slot();
+        leave();
+        this.underWay.delete(work);
+      });
+      this.underWay.add(work);
+    }
+  }
+
+  private async take(delivery: Delivery, slot: Release): Promise<void> {
+    const { broker } = this.parts;
+    const ticket = decode<Ticket>(delivery.data);
+    if (!ticket || !/^[0-9a-f]{64}$/.test(ticket.taskId)) {
+      log('dropped a message that is no task');
+      return delivery.done();
+    }
+    const earlier = this.assignments.get(ticket.taskId);
+    if (earlier) return void (earlier.delivery = delivery);
+    const assignment = {
+      delivery,
+      controller: new AbortController(),
+      isWaitingForChildren: false,
+      isHandedBack: false,
+    };
+    this.assignments.set(ticket.taskId, assignment);
+    // The task runs on another thread, so nothing that it does can silence this.
+    const heartbeat = setInterval(() => assignment.delivery.hold(), broker.ackWaitMs / HEARTBEATS_PER_ACK_WAIT);
+    const failure = await this.perform(ticket, assignment, slot).catch((error: unknown) =>
+      toLocusmeshError(error).toRecord(),
+    );
+    clearInterval(heartbeat);
+    this.assignments.delete(ticket.taskId);
+    if (failure && assignment.isHandedBack) return assignment.delivery.handBack();
+    assignment.delivery.done();
+    const news: News = !failure
+      ? { kind: 'stored' }
+      : failure.code === Code.Canceled
+        ? { kind: 'dropped' }
+        : { kind: 'failed', failure };
+    broker.tell(newsSubject(ticket.taskId), encode(news));
+  }
+
+  /** Resolves to the task's failure, if it has one. */
+  private async perform(
+    { taskId, runId }: Ticket,
+    assignment: Assignment,
+    slot: Release,
+  ): Promise<ErrorRecord | undefined> {
+    const { broker, store, executor, children, announce } = this.parts;
+    if (store.getResult(taskId)) return undefined;
+    const task = store.read<StoredTask>(taskKey(taskId));
+    if (!task) {
+      const message = 'A worker does not see the files that the coordinator does; give every service the same --store.';
+      throw new LocusmeshError(Code.Internal, 'SEPARATE_STORES', { message });
+    }
+    const about = { of: 'task', command: task.command, taskId, runId } as const;
+    const tell = (news: News): void => broker.tell(newsSubject(taskId), encode(news));
+    const failure = await executor
+      .execute(task, slot, {
+        runId,
+        signal: assignment.controller.signal,
+        onEvent: (event) => tell({ kind: 'event', event }),
+        onStart: () => {
+          tell({ kind: 'started' });
+          announce({ ...about, state: 'running' });
+        },
+        children: {
+          run: (child, watcher) => {
+            assignment.isWaitingForChildren = true;
+            if (this.isDraining) handBack(assignment);
+            return children.run(child, watcher);
+          },
+        },
+      })
+      .then(
+        () => undefined,
+        (error: unknown) => toLocusmeshError(error).toRecord(),
+      );
+    announce(
+      failure && assignment.isHandedBack
+        ? { ...about, state: 'queued' }
+        : { ...about, state: endStateOf(failure), failure },
+    );
+    return failure;
+  }
+}
+
+function handBack(assignment: Assignment): void {
+  assignment.isHandedBack = true;
+  assignment.controller.abort();
+}

@@ -1,0 +1,72 @@
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { open, rm } from 'node:fs/promises';
+import { type Artifact, ArtifactService, type UploadRequest } from '@locusmesh/contracts/wire';
+import { Code, LocusmeshError, badInput, formatBytes } from '@locusmesh/errors';
+import type { FolderStore } from '../store/folder-store';
+import { CHUNK_BYTES } from '../wire/transport';
+import type { GrpcHost } from './grpc-host';
+
+/** Writes an upload to `path`, and returns what it is once its checksum holds. */
+async function receive(messages: AsyncIterable<UploadRequest>, path: string, limit: number): Promise<Artifact> {
+  const hash = createHash('sha256');
+  const file = await open(path, 'w');
+  let declared: Artifact | undefined;
+  let size = 0;
+  try {
+    for await (const { artifact, chunk } of messages) {
+      declared ??= artifact;
+      if (!declared?.digest) break;
+      size += chunk.length;
+      if (Math.max(size, Number(declared.size)) > limit) {
+        const message = `${declared.name} is larger than the ${formatBytes(limit)} that this server takes.`;
+        throw new LocusmeshError(Code.ResourceExhausted, 'UPLOAD_TOO_LARGE', {
+          message,
+          metadata: { limitBytes: limit },
+        });
+      }
+      hash.update(chunk);
+      await file.writeFile(chunk);
+    }
+    // Here it waits off the event loop, and leaves the store's own sync nothing to do.
+    await file.datasync();
+  } finally {
+    await file.close();
+  }
+  if (!declared?.digest)
+    throw badInput('MISSING_DIGEST', "An upload's first message must give the file's SHA-256 digest.");
+  if (hash.digest('hex') === declared.digest) return { ...declared, size: BigInt(size) };
+  throw new LocusmeshError(Code.DataLoss, 'WRONG_CHECKSUM', {
+    message: `${declared.name} does not have the digest that was given; it was cut short, or changed while it was sent.`,
+  });
+}
+
+export function serveArtifacts(host: GrpcHost, store: FolderStore, maxUploadBytes: number): void {
+  const { findMissing, upload, download } = ArtifactService.method;
+
+  host.unary(findMissing, ({ digests }) => ({
+    digests: digests.filter((digest) => store.refresh(digest) === undefined),
+  }));
+
+  host.clientStream(upload, async (messages) => {
+    const path = store.temporaryPath();
+    try {
+      const artifact = await receive(messages, path, maxUploadBytes);
+      store.moveIn(path, artifact.digest);
+      return { artifact };
+    } finally {
+      await rm(path, { force: true });
+    }
+  });
+
+  host.serverStream(download, async function* ({ digest, offset }) {
+    const size = store.refresh(digest);
+    if (size === undefined)
+      throw new LocusmeshError(Code.NotFound, 'ARTIFACT_NOT_FOUND', { message: `${digest} is not in the store.` });
+    const chunks = createReadStream(store.blobPath(digest), {
+      start: Math.min(size, Number(offset)),
+      highWaterMark: CHUNK_BYTES,
+    });
+    for await (const chunk of chunks as AsyncIterable<Buffer>) yield { chunk };
+  });
+}

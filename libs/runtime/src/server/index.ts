@@ -1,0 +1,10 @@
+export { Access, type AccessOptions } from './access';
+export { Admissions, type Limits } from './admissions';
+export { serveArtifacts } from './artifact-service';
+export { TaskExecutor } from './executor';
+export { type Call, GrpcHost } from './grpc-host';
+export { LocalQueue } from './local-queue';
+export { log } from './log';
+export { serveMethod } from './method-service';
+export { type Announce, type Queue, endStateOf } from './queue';
+export { SharedTasks } from './shared-tasks';

@@ -1,0 +1,2 @@
+export { RunBook } from './run-book';
+export { serveRuns } from './run-service';

@@ -1,0 +1,146 @@
+// The commands that are no method. Their code is loaded only when they run.
+import { Argument, type Command, Option } from 'commander';
+import type { ConnectionOptions } from '@locusmesh/client';
+import { serviceShapes } from '@locusmesh/contracts';
+import { addConnectionOptions, addThreadsOption, positiveNumber, wholeNumber } from '../common-options';
+import type { ClusterOptions } from './cluster';
+import type { ServeOptions } from './serve';
+import type { GcOptions } from './store-gc';
+
+const DEFAULT_STORE = '.locusmesh';
+const example = (command: Command, args: string): Command =>
+  command.addHelpText('after', `\nExample:\n  locusmesh ${args}`);
+
+/** The flags that `cluster up` hands on to its servers. */
+function addServerOptions(command: Command): Command {
+  return command
+    .option('--listen <HOST:PORT>', 'Where to answer gRPC. Port 0 picks a free one.', '127.0.0.1:50051')
+    .option(
+      '--store <DIR>',
+      'The folder of artifacts, results and runs. Every service of a cluster needs the same one.',
+      DEFAULT_STORE,
+    )
+    .option('--slots <N>', 'How many tasks to compute at once. (default: --threads)', wholeNumber('--slots'))
+    .option(
+      '--data-root <DIR>',
+      'Requests may name files on this server under here. May be repeated.',
+      (root, roots: string[] = []) => [...roots, root],
+    )
+    .option('--token-file <FILE>', 'The tokens that clients may use: on each line a token, or a name and a token.')
+    .option('--tls-cert <FILE>', "The server's certificate, in PEM.")
+    .option('--tls-key <FILE>', 'Its private key.')
+    .option('--tls-client-ca <FILE>', 'Require client certificates that this authority signed.')
+    .option('--insecure', 'Listen beyond loopback without tokens or client certificates.');
+}
+
+function addServe(program: Command, workerScript: URL): void {
+  const services = new Argument('[SERVICE...]', 'The services to host. (default: all)').choices(
+    serviceShapes.map(({ name }) => name),
+  );
+  const command = addThreadsOption(addServerOptions(program.command('serve').addArgument(services)))
+    .description('Answer gRPC calls, and with --nats work on a shared queue.')
+    .addOption(
+      new Option('--nats <URL>', 'A NATS server with JetStream, as nats://[USER:PASSWORD@]HOST:PORT or tls://…').env(
+        'LOCUSMESH_NATS',
+      ),
+    )
+    .option('--nats-creds <FILE>', 'A NATS credentials file.')
+    .option('--nats-tls-ca <FILE>', "The authority that signed NATS's certificate.")
+    .option('--nats-tls-cert <FILE>', 'A client certificate for NATS.')
+    .option('--nats-tls-key <FILE>', 'Its private key.')
+    .option('--nats-replicas <N>', 'Copies of each stream that this server creates.', wholeNumber('--nats-replicas'), 1)
+    .option(
+      '--ack-wait <SECONDS>',
+      'How long a worker may be silent before its task goes to another, in queues that this server creates.',
+      positiveNumber('--ack-wait'),
+      10,
+    )
+    .option(
+      '--drain-seconds <N>',
+      'After SIGTERM, how long running tasks get to finish.',
+      wholeNumber('--drain-seconds', 0),
+      300,
+    )
+    .option('--max-queue <N>', 'The most unfinished runs and calls.', wholeNumber('--max-queue'), 10_000)
+    .option(
+      '--max-runs-per-client <N>',
+      'The most unfinished runs and calls of one client.',
+      wholeNumber('--max-runs-per-client'),
+      2500,
+    )
+    .option(
+      '--max-upload-bytes <N>',
+      'The largest file that a client may upload.',
+      wholeNumber('--max-upload-bytes'),
+      1e11,
+    )
+    .action(async (names: string[], options: ServeOptions) =>
+      (await import('./serve')).serve(names, options, workerScript),
+    );
+  example(command, 'serve finemap --nats nats://127.0.0.1:4222 --store /shared/store --listen 127.0.0.1:0');
+}
+
+function addCluster(program: Command): void {
+  const up = program.command('cluster').description('Run a whole cluster on this machine.').command('up');
+  addThreadsOption(addServerOptions(up))
+    .description(
+      'Start nats-server and every service, until Ctrl-C. The flags of the server are those of the coordinator.',
+    )
+    .action(async (options: ClusterOptions) => (await import('./cluster')).clusterUp(options));
+  example(up, 'cluster up --store store');
+}
+
+function addRuns(program: Command): void {
+  const runs = program.command('runs').description("List, follow, cancel and fetch a server's runs.");
+  const add = (usage: string, description: string, args: string): Command => {
+    const command = addThreadsOption(addConnectionOptions(runs.command(usage), { isRequired: true })).description(
+      description,
+    );
+    return example(command, `runs ${args} --server 127.0.0.1:50051`);
+  };
+  const load = (): Promise<typeof import('./runs')> => import('./runs');
+  const id = '3f9c2d71a0b84e65c1d2';
+  add('list', 'List your runs, newest first.', 'list')
+    .option('--limit <N>', 'The most runs to list.', wholeNumber('--limit'), 50)
+    .action(async (options: ConnectionOptions & { limit: number }) => (await load()).listRuns(options));
+  for (const [verb, description] of [
+    ['show', 'Show a run as JSON: its state, and its results or why it failed.'],
+    ['watch', 'Follow a run to its end. Ctrl-C leaves it running.'],
+    ['cancel', 'Stop a run and its tasks.'],
+  ] as const) {
+    add(`${verb} <ID>`, description, `${verb} ${id}`).action(async (run: string, options: ConnectionOptions) =>
+      (await load())[`${verb}Run`](run, options),
+    );
+  }
+  add('fetch <ID>', "Wait for a run's end, and save its outputs.", `fetch ${id} --out results`)
+    .requiredOption('--out <DIR>', 'The folder for the outputs.')
+    .action(async (run: string, options: ConnectionOptions & { out: string }) => (await load()).fetchRun(run, options));
+}
+
+function addStore(program: Command): void {
+  const gc = program.command('store').description('Look after a store.').command('gc');
+  addThreadsOption(gc)
+    .description('Free what no kept run refers to. Servers may go on running.')
+    .option('--store <DIR>', "A server's store, or .locusmesh in an output folder.", DEFAULT_STORE)
+    .option('--keep-days <N>', 'Forget runs that ended longer ago.', wholeNumber('--keep-days', 0), 30)
+    .option(
+      '--grace-minutes <N>',
+      'Keep whatever was written or used this recently.',
+      wholeNumber('--grace-minutes', 0),
+      60,
+    )
+    .option('--dry-run', 'Only say what would be freed.')
+    .action(async (options: GcOptions) => (await import('./store-gc')).storeGc(options));
+  example(gc, 'store gc --store /shared/store --keep-days 7');
+}
+
+export function addOperations(program: Command, workerScript: URL): void {
+  addServe(program, workerScript);
+  addCluster(program);
+  addRuns(program);
+  addStore(program);
+  const doctor = addThreadsOption(program.command('doctor'))
+    .description('Say which numerical back end is in use, and what this machine offers.')
+    .action(async () => (await import('./doctor')).doctor());
+  example(doctor, 'doctor');
+}

@@ -1,0 +1,4 @@
+export { LocusmeshError } from '@locusmesh/errors';
+export { Client, type MethodRequest, type MethodResult, type SubmitOptions, type WatchOptions } from './client';
+export type { ConnectionOptions } from './connection';
+export type { RunInfo, RunUpdate } from './runs';
