@@ -1,1 +1,1 @@
-export {};
+export { type SimulatedRegion, type StudyDesign, simulateRegions } from './study';
