@@ -1,4 +1,4 @@
-import { axpy, dot, kernelVector } from '@locusmesh/math';
+import { axpy, dot, kernelVector, maximum } from '@locusmesh/math';
 import { LdMismatch } from './ld-mismatch';
 import { type SingleEffect, SingleEffectRegression } from './single-effect';
 import type { SusieData } from './susie-data';
@@ -79,7 +79,8 @@ function expectedRss({ yty, xty, diagonal }: SusieData, terms: Term[], fitted: F
 /** Iterative Bayesian stepwise selection (Wang et al. 2020, algorithm 1). It moves `model` on from where it stands. */
 export function runIbss(data: SusieData, logPrior: Float64Array, model: SusieModel, settings: IbssSettings): void {
   const size = logPrior.length;
-  const regression = new SingleEffectRegression(data.diagonal, logPrior, settings.varianceFactors);
+  const unit = data.yty / maximum(data.diagonal);
+  const regression = new SingleEffectRegression(data.diagonal, logPrior, unit, settings.varianceFactors);
   const { residual } = regression;
   const fitted = kernelVector(size);
   const terms = model.effects.map((effect) => ({

@@ -13,11 +13,10 @@ export interface SingleEffect {
   priorVariance: number;
 }
 
-/** ℓ can have two peaks, one for many weak variants and one for a strong one, so the search starts on a grid of log V. */
-const GRID_STEP = 1;
-/** The grid ends where the prior variance is this share of the smallest sampling variance. */
-const GRID_FLOOR = 1e-3;
-const BELOW_GRID = 15;
+/** susieR's range of log V. Here V counts in the data's own unit, so that the fit does not depend on the trait's. */
+const LOG_VARIANCE = { least: -30, most: 15 };
+/** Below this share of the smallest sampling variance, ℓ is a straight line through zero. */
+const LINEAR_BELOW = 1e-5;
 
 /** The regression of a residual on one variant at a time (Wang et al. 2020, section 2). */
 export class SingleEffectRegression {
@@ -29,6 +28,8 @@ export class SingleEffectRegression {
   constructor(
     private readonly diagonal: Float64Array,
     private readonly logPrior: Float64Array,
+    /** The prior variance of an effect that would explain the whole trait. */
+    private readonly unit: number,
     /** Each variant's prior variance as a multiple of the effect's. Default: 1. */
     private readonly varianceFactors?: Float64Array,
   ) {
@@ -44,25 +45,26 @@ export class SingleEffectRegression {
     return largest + Math.log(expInto(weights, weights, largest));
   }
 
-  /** The V that maximises ℓ. No variant's Bayes factor rises beyond its squared estimate, so the data bound the search. */
+  /**
+   * The V at a peak of ℓ, by Brent's search as in susieR. ℓ can also have a low, narrow peak beside V = 0, which this
+   * search passes over; a global one would add weak effects that susieR does not report.
+   */
   bestPriorVariance(): number {
-    const { residual, diagonal } = this;
+    const { residual, diagonal, unit } = this;
     let largestSquare = 0;
     for (let j = 0; j < diagonal.length; j++) {
       if (diagonal[j] > 0) largestSquare = Math.max(largestSquare, (residual[j] / diagonal[j]) ** 2);
     }
-    const [top, floor] = [Math.log(largestSquare), Math.log((GRID_FLOOR * this.residualVariance) / maximum(diagonal))];
-    if (!(top > floor && top < Infinity)) return 0;
-    const loss = (logVariance: number): number => -this.logBayesFactor(Math.exp(logVariance));
-    const grid = Array.from({ length: Math.ceil((top - floor) / GRID_STEP) + 1 }, (_, i) => top - i * GRID_STEP);
-    const losses = grid.map(loss);
-    const peaks = grid.flatMap((x, i) => {
-      if (losses[i] > (losses[i - 1] ?? Infinity) || losses[i] > (losses[i + 1] ?? Infinity)) return [];
-      // At the floor ℓ is a straight line through zero, so if it is negative there it stays so.
-      if (i === grid.length - 1 && losses[i] >= 0) return [];
-      return minimiseScalar(loss, grid[i + 1] ?? x - BELOW_GRID, x + GRID_STEP, 1e-7);
-    });
-    return Math.exp(peaks.sort((a, b) => a.value - b.value).at(0)?.x ?? -Infinity);
+    if (!(largestSquare > 0 && largestSquare < Infinity)) return 0;
+    const floor = (LINEAR_BELOW * this.residualVariance) / maximum(diagonal);
+    const slope = this.logBayesFactor(floor) / floor;
+    const loss = (logVariance: number): number => {
+      const variance = unit * Math.exp(logVariance);
+      return -(variance < floor ? slope * variance : this.logBayesFactor(variance));
+    };
+    // No variant's Bayes factor rises beyond its squared estimate.
+    const most = Math.max(LOG_VARIANCE.most, Math.log(largestSquare / unit));
+    return unit * Math.exp(minimiseScalar(loss, LOG_VARIANCE.least, most, 1e-7).x);
   }
 
   /** Sets an effect to its posterior under its own prior variance. */
