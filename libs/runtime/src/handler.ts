@@ -15,7 +15,7 @@ export interface TaskHandle<C extends Command> {
   /** A local path for one of its outputs, to read or to give to a further task. */
   file(name: string): Promise<string>;
   /** Makes its outputs part of this task's own, under the given folder. */
-  keepIn(folder: string): void;
+  keepIn(folder: string, options?: { without: string[] }): void;
 }
 
 /** All that a handler may do beside reading its inputs. It is the same on a laptop and on a cluster. */
@@ -32,6 +32,8 @@ export interface Context {
   progress(stage: string, done: number, total?: number): void;
   /** Tells of something that casts doubt on the result. It goes to the terminal, the summary file and the response. */
   warn(text: string): void;
+  /** The warnings so far. */
+  warnings(): string[];
   /** A remark for standard error. */
   note(text: string): void;
   /** Results at a glance, for standard output. */
@@ -40,6 +42,8 @@ export interface Context {
   fingerprint(input: string): Artifact[];
   /** Runs a further task, or finds its stored result. For methods that fan out. */
   run<C extends Command>(command: C, request: RequestInit<Methods[C]['request']>): Promise<TaskHandle<C>>;
+  /** The methods that `run` has been given, in alphabetical order. */
+  commandsRun(): Command[];
   /** Calls `work` on the items, many at a time, and reports their count as progress. Results keep the items' order. */
   map<Item, Result>(
     stage: string,

@@ -4,7 +4,7 @@ export { expandInput } from './inputs/expand';
 export { pinTask } from './inputs/pin';
 export { identityOf } from './requests/identity';
 export { describeBounds, resolveRequest } from './requests/resolve';
-export { type Leaf, fieldsOf, inputsOf, leavesOf, methodOf, setLeaf } from './requests/shapes';
+export { type Leaf, fieldsOf, inputsOf, leavesOf, mapInputs, methodOf, setLeaf } from './requests/shapes';
 export { summaryOf } from './requests/summary';
 export { FolderStore, hashFile } from './store/folder-store';
 export { collectGarbage } from './store/garbage';

@@ -1,3 +1,5 @@
 import type { ServiceHandlers } from '@locusmesh/runtime';
 
-export const handlers: ServiceHandlers<'coordinator'> = {};
+export const handlers: ServiceHandlers<'coordinator'> = {
+  run: async () => (await import('./study/run-study')).handler,
+};

@@ -1,5 +1,5 @@
 import { constants, copyFileSync, mkdirSync, readdirSync, rmSync, rmdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import {
   type Artifact,
   type Destinations,
@@ -67,9 +67,20 @@ function removeOutdated(store: FolderStore, published: Published, destinations: 
   store.write('published.json', published);
 }
 
+/** Takes away the folders that were made for it too, as far as they are empty. */
+function removeEmptyStore(root: string, firstMade: string): void {
+  rmSync(root, { recursive: true, force: true });
+  for (let folder = dirname(resolve(root)); folder.startsWith(resolve(firstMade)); folder = dirname(folder)) {
+    if (readdirSync(folder).length) return;
+    rmdirSync(folder);
+  }
+}
+
 export async function runEmbedded(invocation: Invocation, workerScript: URL, watcher: Watcher): Promise<Outputs> {
   const { method, request, destinations, threads } = invocation;
-  const store = method.fansOut ? new FolderStore(join(mainFolder(destinations), '.locusmesh')) : undefined;
+  const storeRoot = join(mainFolder(destinations), '.locusmesh');
+  const madeFolder = method.fansOut ? mkdirSync(storeRoot, { recursive: true }) : undefined;
+  const store = method.fansOut ? new FolderStore(storeRoot) : undefined;
   const workFolder = store ? claimWorkFolder(store) : stagingFolder(destinations);
   const pool = new ThreadPool(workerScript);
   try {
@@ -92,5 +103,7 @@ export async function runEmbedded(invocation: Invocation, workerScript: URL, wat
   } finally {
     await pool.close();
     rmSync(workFolder, { recursive: true, force: true });
+    // A run that finished no task has nothing to resume from.
+    if (madeFolder && !store?.list('results').length) removeEmptyStore(storeRoot, madeFolder);
   }
 }

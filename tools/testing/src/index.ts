@@ -1,5 +1,7 @@
+export { Cluster, type Server, listening, startServer } from './cluster';
 export { type Finished, CLI, locusmesh, succeed } from './command';
 export { expectAllClose, onBothBackends } from './expectations';
-export { readJson, readTsv, tempFolder, writeFiles } from './files';
 export { expectToSurviveDamage } from './damage';
-export { canRun, runProgram } from './programs';
+export { contentsOf, readJson, readTsv, tempFolder, writeFiles } from './files';
+export { Started, startLocusmesh, stopAll, until } from './processes';
+export { PYTHON, canRun, findProgram, runProgram } from './programs';

@@ -1,5 +1,5 @@
 import { mkdirSync } from 'node:fs';
-import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
 import type { FolderStore } from '../store/folder-store';
 import type { PinnedInput } from '../task';
@@ -17,7 +17,7 @@ interface Mount {
  */
 export class LocalFiles {
   private readonly mounts: Mount[] = [];
-  private readonly pinned = new Map<string, PinnedInput>();
+  private readonly opened = new Map<string, PinnedInput | undefined>();
 
   constructor(
     private readonly folder: string,
@@ -26,14 +26,13 @@ export class LocalFiles {
   ) {}
 
   open(input: string | PinnedInput): string {
-    if (typeof input === 'string') return input;
-    const local = this.store ? this.mount(input, this.store) : input.name;
-    this.pinned.set(local, input);
+    const local = typeof input === 'string' ? input : this.store ? this.mount(input, this.store) : input.name;
+    this.opened.set(local, typeof input === 'string' ? undefined : input);
     return local;
   }
 
   pinnedAt(local: string): PinnedInput | undefined {
-    return this.pinned.get(local);
+    return this.opened.get(local);
   }
 
   linked(input: string, path: string): string {
@@ -49,6 +48,20 @@ export class LocalFiles {
       (restored, { root, local, name }) => restored.replaceAll(local, () => name).replaceAll(root, ''),
       text,
     );
+  }
+
+  /**
+   * Calls inputs by their file names alone, unless two share one. A warning is part of a stored result, which must not
+   * depend on where the inputs lay, nor tell the next user of it.
+   */
+  shortenNames(text: string): string {
+    const paths = [...this.opened.keys()].sort((a, b) => b.length - a.length);
+    const isUnique = (path: string): boolean =>
+      paths.filter((other) => basename(other) === basename(path)).length === 1;
+    const shortened = paths
+      .filter(isUnique)
+      .reduce((short, path) => short.replaceAll(path, () => basename(path) + (path.endsWith(sep) ? sep : '')), text);
+    return this.restoreNames(shortened);
   }
 
   /** Runs work whose errors then call files by the user's names. */

@@ -20,11 +20,11 @@ export async function inputLister(
   { request }: Task,
   { handler, linked = besideInput }: Omit<Pinning, 'describe'>,
 ): Promise<(input: string, field: FieldShape) => string[]> {
-  const links = (await handler.linkedFiles?.(request as never)) ?? {};
+  const links = (await handler.linkedFiles?.(request)) ?? {};
   return (input, field) => {
     const named = Object.hasOwn(links, input) ? links[input] : [];
     const further = named.flatMap(({ path, suffixes }) => expandInput(linked(input, path), { suffixes }));
-    return [...new Set([...expandInput(input, field), ...further])];
+    return [...new Set([...expandInput(input, field), ...further])].sort();
   };
 }
 

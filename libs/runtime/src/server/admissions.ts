@@ -8,7 +8,7 @@ import { pathNotAllowed } from '../inputs/data-roots';
 import { resolveRequest } from '../requests/resolve';
 import { mapInputs, mapValues } from '../requests/shapes';
 import type { FolderStore } from '../store/folder-store';
-import type { Artifact, PinnedInput, Plain, Task } from '../task';
+import type { Artifact, PinnedInput, Task } from '../task';
 import { type Release, Slots } from '../threads/slots';
 import type { ThreadPool } from '../threads/thread-pool';
 
@@ -67,7 +67,7 @@ export class Admissions {
   }
 
   async admit(method: MethodShape, message: Message, signal: AbortSignal): Promise<Task> {
-    const resolved = resolveRequest(method.request, message as unknown as Plain);
+    const resolved = resolveRequest(method.request, message);
     mapValues(method.request, resolved, (value, field) => {
       if (field.localOnly && value)
         throw badInput(

@@ -41,8 +41,8 @@ export class TaskContext implements Context {
   readonly threads: number;
   /** What the task has said, and the files of further tasks that it keeps. */
   readonly outputs: Outputs = { files: [], warnings: [], notes: [], headlines: [] };
-  /** The identities of the tasks that it has run. */
-  readonly children = new Set<string>();
+  /** The tasks that it has run, by identity. */
+  readonly children = new Map<string, Command>();
   private lastProgress = { stage: '', time: 0 };
 
   constructor(
@@ -78,6 +78,14 @@ export class TaskContext implements Context {
     this.say('warning', this.outputs.warnings, text);
   }
 
+  warnings(): string[] {
+    return [...this.outputs.warnings];
+  }
+
+  commandsRun(): Command[] {
+    return [...new Set(this.children.values())].sort();
+  }
+
   note(text: string): void {
     this.say('note', this.outputs.notes, text);
   }
@@ -97,7 +105,7 @@ export class TaskContext implements Context {
     if (!store) throw misuse(`${this.job.task.command} runs further tasks, so it must be declared with fans_out.`);
     const task = await this.pin({ command, request: resolveRequest(methodOf(command).request, init) }, store);
     const id = identityOf(task);
-    this.children.add(id);
+    this.children.set(id, command);
     const { response, outputs } = store.getResult(id) ?? (await this.host.runChild(task));
     return {
       response: response as unknown as Methods[C]['response'],
@@ -109,8 +117,9 @@ export class TaskContext implements Context {
         store.link(artifact, path);
         return Promise.resolve(path);
       },
-      keepIn: (folder) => {
-        for (const file of outputs.files) this.outputs.files.push({ ...file, name: posix.join(folder, file.name) });
+      keepIn: (folder, options) => {
+        const kept = outputs.files.filter(({ name }) => !options?.without.includes(name));
+        for (const file of kept) this.outputs.files.push({ ...file, name: posix.join(folder, file.name) });
       },
     };
   }
@@ -138,7 +147,7 @@ export class TaskContext implements Context {
   }
 
   private say(kind: 'warning' | 'note', said: string[], original: string): void {
-    const text = this.files.restoreNames(original);
+    const text = this.files.shortenNames(original);
     if (said.includes(text)) return;
     said.push(text);
     this.host.emit({ kind, text });

@@ -30,14 +30,18 @@ async function runHandler(task: Task, job: Job, host: Host, store: FolderStore |
     mkdirSync(outputFolder, { recursive: true });
     const request = mapInputs<string | PinnedInput>(method.request, task.request, (input) => files.open(input));
     const handler = await loadHandler(host, task.command);
-    const response = (await handler.run(request as never, context)) as unknown as Plain;
+    const response = (await handler.run(request, context)) as unknown as Plain;
     const { warnings, notes, headlines, files: kept } = context.outputs;
     const summaryPath = join(outputFolder, method.summaryFile);
     if (!existsSync(summaryPath)) {
       writeFileSync(summaryPath, `${JSON.stringify({ ...summaryOf(method.response, response), warnings }, null, 2)}\n`);
     }
     const written = [...listOutputs(outputFolder, store), ...kept].sort((a, b) => (a.name < b.name ? -1 : 1));
-    return { response, outputs: { files: written, warnings, notes, headlines }, children: [...context.children] };
+    return {
+      response,
+      outputs: { files: written, warnings, notes, headlines },
+      children: [...context.children.keys()],
+    };
   });
 }
 

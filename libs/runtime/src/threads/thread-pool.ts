@@ -3,7 +3,7 @@ import { availableParallelism, totalmem } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { Code, LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
-import type { Task, TaskRunner, Watcher } from '../task';
+import type { Task, TaskEvent, TaskRunner, Watcher } from '../task';
 import type { Admission, FromThread, Job, JobResult, ToThread, Work } from './protocol';
 
 export interface JobWatcher extends Watcher {
@@ -49,19 +49,25 @@ export class ThreadPool {
     const send = (message: ToThread): void => worker.postMessage(message);
     const ended = new AbortController();
     setMaxListeners(0, ended.signal);
+    const running = new Set<{ isAlone: boolean }>();
+    const runChild = async (id: number, task: Task): Promise<void> => {
+      const child = { isAlone: running.size === 0 };
+      for (const sibling of running) sibling.isAlone = false;
+      running.add(child);
+      // The progress of a child that runs alone is its parent's.
+      const forward = (event: TaskEvent): void => void (child.isAlone && event.kind === 'progress' && onEvent?.(event));
+      const outcome = await (children as TaskRunner).run(task, { signal: ended.signal, runId, onEvent: forward }).then(
+        (result) => ({ result }),
+        (error: unknown) => ({ error: toLocusmeshError(error).toRecord() }),
+      );
+      running.delete(child);
+      if (!ended.signal.aborted) send({ kind: 'child', id, outcome });
+    };
     try {
       return await new Promise<JobResult | Task>((resolve, reject) => {
         const onMessage = (message: FromThread): void => {
           if (message.kind === 'event') return onEvent?.(message.event);
-          if (message.kind === 'child') {
-            return void children
-              ?.run(message.task, { signal: ended.signal, runId })
-              .then(
-                (result) => ({ result }),
-                (error: unknown) => ({ error: toLocusmeshError(error).toRecord() }),
-              )
-              .then((outcome) => ended.signal.aborted || send({ kind: 'child', id: message.id, outcome }));
-          }
+          if (message.kind === 'child') return void runChild(message.id, message.task);
           if (signal.aborted || this.idle.length >= MOST_IDLE) stop();
           else this.idle.push(worker);
           if ('error' in message.outcome) reject(LocusmeshError.fromRecord(message.outcome.error));

@@ -1,0 +1,1 @@
+export { readLoci } from './loci';

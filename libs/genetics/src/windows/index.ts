@@ -1,0 +1,2 @@
+export { type Locus, RegionIndex, locusName } from './region-index';
+export { type Hit, windowsAroundLeads } from './windows';

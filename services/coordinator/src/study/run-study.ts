@@ -1,0 +1,81 @@
+import { writeFileSync } from 'node:fs';
+import { type Provenance, type RunStudyRequest, type Study, VERSION } from '@locusmesh/contracts';
+import { badInput } from '@locusmesh/errors';
+import { type StudyResults, studyReport } from '@locusmesh/report/study';
+import { type Context, type Handler, type Plain, inputsOf, mapInputs, methodOf, summaryOf } from '@locusmesh/runtime';
+import { readAssociations } from './associations';
+import { type CheckedStudy, checkStudy } from './check-study';
+import { finemapLoci } from './finemap-step';
+import { headlinesOf } from './headlines';
+import { readStudyFile } from './study-file';
+import { optionsOf } from './study-keys';
+import { writeStudyTables } from './study-tables';
+import { testGenes, withCovariances } from './twas-step';
+
+async function studyOf({ studyFile, study }: RunStudyRequest, context: Context): Promise<Study> {
+  if (study && studyFile === undefined) return study;
+  if (study || studyFile === undefined)
+    throw badInput('MISSING_OPTION', 'Give one study: `locusmesh run study.yaml --out DIR`.');
+  const written = (await readStudyFile(studyFile)) as unknown as Plain;
+  return mapInputs<string>('Study', written, (path) => context.linked(studyFile, path)) as unknown as Study;
+}
+
+function provenanceOf(request: RunStudyRequest, study: CheckedStudy, context: Context): Provenance {
+  const inputs = inputsOf<string>('RunStudyRequest', { ...request }).flatMap(({ input }) => context.fingerprint(input));
+  return {
+    version: VERSION,
+    methods: Object.fromEntries(context.commandsRun().map((command) => [command, methodOf(command).version])),
+    options: optionsOf(study),
+    inputs: Object.fromEntries(inputs.map(({ name, digest }) => [name, digest])),
+  };
+}
+
+export const handler: Handler<'run'> = {
+  async linkedFiles({ studyFile }) {
+    if (studyFile === undefined) return {};
+    const inputs = inputsOf<string>('Study', (await readStudyFile(studyFile)) as unknown as Plain);
+    return { [studyFile]: inputs.map(({ input, field }) => ({ path: input, suffixes: field.suffixes })) };
+  },
+
+  async run(request, context) {
+    const study = await checkStudy(await studyOf(request, context));
+    if (study.ldPanel === undefined && !study.models.length)
+      context.warn('The study has neither an ld_panel nor models, so the GWAS is only checked.');
+
+    const harmonised = await context.run('ingest sumstats', { ...study.gwas, ldPanel: study.ldPanel });
+    harmonised.keepIn('sumstats');
+    for (const warning of harmonised.outputs.warnings) context.warn(warning);
+    const { nKept: variantCount } = harmonised.response;
+    const dropped = summaryOf('DroppedRows', { ...harmonised.response.dropped }) as Record<string, number>;
+    const sumstats = await harmonised.file('sumstats.tsv');
+
+    const { pThreshold } = study.finemap;
+    const { all: associations, hits } = await readAssociations(sumstats, pThreshold, context);
+    const loci = await finemapLoci(study, sumstats, hits, context);
+    const genes = await testGenes(await withCovariances(study, context), sumstats, context);
+
+    const { name } = study;
+    const results: StudyResults = {
+      name,
+      variantCount,
+      dropped,
+      pThreshold,
+      associations,
+      loci,
+      genes,
+      warnings: context.warnings(),
+    };
+    writeStudyTables(results, context);
+    writeFileSync(context.output('report.html'), studyReport(results));
+    for (const headline of headlinesOf(results)) context.headline(headline);
+    return {
+      name,
+      nVariants: variantCount,
+      nRegionsFinemapped: loci.length,
+      nCs: loci.reduce((count, { sets }) => count + sets.length, 0),
+      nGenes: genes.length,
+      dropped,
+      provenance: provenanceOf(request, study, context),
+    };
+  },
+};

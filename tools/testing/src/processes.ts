@@ -1,0 +1,66 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { setTimeout as pause } from 'node:timers/promises';
+import { CLI, type Finished } from './command';
+
+const PATIENCE_MS = 90_000;
+
+/** Resolves to the first truthy answer. */
+export async function until<Answer>(what: string, ask: () => Answer | Promise<Answer>): Promise<NonNullable<Answer>> {
+  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await pause(5)) {
+    const answer = await ask();
+    if (answer) return answer;
+  }
+  throw new Error(`Gave up waiting for ${what}.`);
+}
+
+const running = new Set<Started>();
+
+/** A process in the background, and all that it has written. */
+export class Started implements Finished {
+  stdout = '';
+  stderr = '';
+  status: number | null = null;
+  readonly ended: Promise<Finished>;
+  readonly child: ChildProcess;
+
+  constructor([program, ...args]: string[], options: { cwd?: string; env?: NodeJS.ProcessEnv } = {}) {
+    this.child = spawn(program, args, {
+      cwd: options.cwd,
+      env: { ...process.env, ...options.env },
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
+    this.child.stdout?.on('data', (data) => (this.stdout += String(data)));
+    this.child.stderr?.on('data', (data) => (this.stderr += String(data)));
+    running.add(this);
+    this.ended = new Promise((resolve) =>
+      this.child.on('close', (status) => {
+        running.delete(this);
+        resolve({ status: (this.status = status), stdout: this.stdout, stderr: this.stderr });
+      }),
+    );
+  }
+
+  /** Waits for output that matches, and fails if the process ends first. */
+  says(pattern: RegExp): Promise<RegExpExecArray> {
+    return until(String(pattern), () => {
+      const match = pattern.exec(this.stdout) ?? pattern.exec(this.stderr);
+      if (!match && !running.has(this)) throw new Error(`It ended without saying ${pattern}: ${this.stderr}`);
+      return match;
+    });
+  }
+
+  stop(signal: NodeJS.Signals = 'SIGKILL'): Promise<Finished> {
+    this.child.kill(signal);
+    return this.ended;
+  }
+}
+
+/** Starts the built command in the background. */
+export function startLocusmesh(folder: string, args: string, env?: NodeJS.ProcessEnv): Started {
+  return new Started([process.execPath, CLI, ...args.trim().split(/\s+/)], { cwd: folder, env });
+}
+
+/** Ends every process that this test file has started. */
+export async function stopAll(): Promise<void> {
+  await Promise.all([...running].map((started) => started.stop()));
+}
