@@ -1,4 +1,4 @@
-import { badFile } from '@locusmesh/errors';
+import { badFile, plural } from '@locusmesh/errors';
 import type { Row } from '../table/row';
 import { type Table, openTable } from '../table/table-reader';
 import { type Columns, type NamedColumns, hasEffect, locateColumns, requireEssentials } from './columns';
@@ -23,6 +23,7 @@ export class SumstatsFile {
   readonly format: SumstatsFormat;
   /** What the file has a column for. */
   readonly gives: Record<'id' | 'position' | 'effect' | 'beta' | 'n', boolean>;
+  /** Complete once the rows have been gone through. */
   readonly warnings: string[] = [];
   private readonly columns: Columns;
   private readonly vcf?: GwasVcfRows;
@@ -72,6 +73,9 @@ export class SumstatsFile {
     });
     if (study.number === 0) throw badFile('EMPTY_FILE', this, 'the table has a header but no rows.');
     if (study.number === otherTests) throw badFile('NO_USABLE_ROWS', this, 'no row has the TEST ADD.');
+    const { count, example } = study.unreadable;
+    if (count)
+      this.warnings.push(`${this.path}: took ${plural(count, 'unreadable number')} as missing, such as ${example}.`);
     return { rows: study.number, otherTests };
   }
 

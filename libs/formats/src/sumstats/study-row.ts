@@ -1,3 +1,4 @@
+import { quote } from '@locusmesh/errors';
 import {
   type StatisticsFault,
   type StudyVariant,
@@ -12,7 +13,7 @@ import { LEAST_PLAIN_P, readNegLog10P } from './p-values';
 
 export type RowFault = 'invalid_position' | 'invalid_allele' | StatisticsFault;
 
-const [COMMA, ZERO, COLON, UNDERSCORE, CASE_BIT] = [44, 48, 58, 95, 32];
+const [COMMA, POINT, ZERO, COLON, UNDERSCORE, CASE_BIT] = [44, 46, 48, 58, 95, 32];
 const LONGEST_MISSING_WORD = 4;
 const CHROMOSOME = /^(\d+|X|Y|XY|MT)$/;
 const isBase = (code: number): boolean => code === 65 || code === 67 || code === 71 || code === 84;
@@ -47,6 +48,8 @@ export class StudyRow implements StudyVariant {
   idBytes: Buffer = Buffer.alloc(0);
   idStart = 0;
   idEnd = 0;
+  /** Cells so far that are neither numbers nor a usual word for a missing one. */
+  readonly unreadable = { count: 0, example: '' };
   private row!: Row;
   private readonly chromosomes = new ChromosomeReader();
 
@@ -134,36 +137,53 @@ export class StudyRow implements StudyVariant {
     } else this.other = otherAllele < 0 ? undefined : readAllele(row, otherAllele);
   }
 
+  private numberAt(column: number): number {
+    if (column < 0) return NaN;
+    const { row } = this;
+    const value = row.number(column);
+    if (!Number.isNaN(value) || row.equals(column, 'NA') || row.isMissing(column)) return value;
+    if (this.unreadable.count++ === 0) this.unreadable.example = `${quote(row.text(column))} on line ${row.line}`;
+    return NaN;
+  }
+
+  /** Beside decimal commas, the point of a sample size such as 2.000 marks thousands. */
+  private readSampleSize(row: Row): number {
+    const { n: column, beta, or, z, se } = this.columns;
+    const n = this.numberAt(column);
+    if (!(n < 1000) || row.bytes[row.ends[column] - '.000'.length] !== POINT) return n;
+    return [beta, or, z, se].some((other) => row.text(other).includes(',')) ? Math.round(1000 * n) : n;
+  }
+
   private readStatistics(row: Row): void {
     const { columns, association } = this;
-    association.beta = row.number(columns.beta);
+    association.beta = this.numberAt(columns.beta);
     if (columns.or >= 0 && Number.isNaN(association.beta)) {
-      association.beta = Math.log(Math.max(0, row.number(columns.or)));
+      association.beta = Math.log(Math.max(0, this.numberAt(columns.or)));
     }
-    association.se = row.number(columns.se);
-    association.z = columns.z < 0 ? NaN : row.number(columns.z);
+    association.se = this.numberAt(columns.se);
+    association.z = this.numberAt(columns.z);
     this.readP(row);
-    let n = row.number(columns.n);
-    if (Number.isNaN(n)) n = row.number(columns.cases) + row.number(columns.controls);
+    let n = this.readSampleSize(row);
+    if (Number.isNaN(n)) n = this.numberAt(columns.cases) + this.numberAt(columns.controls);
     association.n = Number.isNaN(n) ? this.defaultN : n;
     const isCounted = columns.eaf < 0 && columns.alleleCount >= 0;
-    association.eaf = isCounted ? row.number(columns.alleleCount) / (2 * association.n) : row.number(columns.eaf);
-    this.info = columns.info < 0 ? NaN : row.number(columns.info);
+    association.eaf = isCounted ? this.numberAt(columns.alleleCount) / (2 * association.n) : this.numberAt(columns.eaf);
+    this.info = this.numberAt(columns.info);
   }
 
   private readP(row: Row): void {
     const { columns, association } = this;
     let column = columns.p;
     let negLog10P = NaN;
-    if (columns.negLog10P >= 0) negLog10P = row.number(columns.negLog10P);
-    else if (columns.log10P >= 0) negLog10P = -row.number(columns.log10P);
+    if (columns.negLog10P >= 0) negLog10P = this.numberAt(columns.negLog10P);
+    else if (columns.log10P >= 0) negLog10P = -this.numberAt(columns.log10P);
     else if (columns.pOrLnP >= 0) {
       // In a file of logarithms 0 is p = 1, and otherwise an underflow. Either way z gives the right p.
-      const value = row.number(columns.pOrLnP);
+      const value = this.numberAt(columns.pOrLnP);
       if (value < 0) negLog10P = -value / Math.LN10;
       else column = columns.pOrLnP;
     }
-    const p = (association.p = row.number(column));
+    const p = (association.p = this.numberAt(column));
     association.negLog10P =
       p >= 0 && p < LEAST_PLAIN_P && Number.isNaN(negLog10P) ? readNegLog10P(row, column) : negLog10P;
   }

@@ -9,7 +9,7 @@ async function read(text, options) {
     const { id, chrom, pos, effect, other, fault } = row;
     rows.push({ id, chrom, pos, effect, other, fault, ...row.association });
   });
-  return { format: study.format, rows };
+  return { format: study.format, rows, warnings: study.warnings };
 }
 
 // Every file says that G, at frequency 0.25, has z = 2.
@@ -40,6 +40,12 @@ it('takes z from a p-value that no double holds', async () => {
   const [row] = (await read('SNP EA NEA BETA P\nv G A -0.6 1.48980e-19546')).rows;
   expect(row.z).toBeCloseTo(-300, 6);
   expect(row.se).toBeCloseTo(0.002, 10);
+});
+
+it('reads a spreadsheet’s thousands, and warns of numbers that it cannot read', async () => {
+  const { rows, warnings } = await read('SNP EA NEA Z N\nv G A 1,5 2.010\nw G A 1.5 900.000\nx G A (2) NA');
+  expect(rows.map(({ n }) => n)).toEqual([2010, 900, NaN]);
+  expect(warnings).toEqual([expect.stringContaining('1 unreadable number as missing, such as "(2)" on line 4')]);
 });
 
 it('makes A1 the other allele when A2 is named as the effect allele', async () => {

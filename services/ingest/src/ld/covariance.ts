@@ -58,15 +58,20 @@ export const handler: Handler<'ld covariance'> = {
 
     const tables = new CovarianceTables(request, variants, context);
     let done = 0;
-    for (const batch of batches) {
-      const rows = [...batch.rows];
-      const genotypesOf = new Map((await panel.genotypes(variants, rows)).map((genotypes, k) => [rows[k], genotypes]));
-      for (const gene of batch.genes) {
-        tables.add(gene, genotypesOf);
-        context.progress('Genes', ++done, located.length);
+    try {
+      for (const batch of batches) {
+        const rows = [...batch.rows];
+        const genotypesOf = new Map(
+          (await panel.genotypes(variants, rows)).map((genotypes, k) => [rows[k], genotypes]),
+        );
+        for (const gene of batch.genes) {
+          tables.add(gene, genotypesOf);
+          context.progress('Genes', ++done, located.length);
+        }
       }
+    } finally {
+      tables.close();
     }
-    tables.close();
     const share = `${tables.found.size} of the model's ${plural(names.size, 'variant')} are in the panel`;
     if (tables.found.size < FEW_FOUND * names.size)
       context.warn(`Only ${share}; check the identifiers and the genome build.`);

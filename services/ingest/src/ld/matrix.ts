@@ -14,7 +14,9 @@ function warnOfRepeats(ids: string[], context: Context): void {
   const seen = new Set<string>();
   const repeats = ids.filter((id) => seen.size === seen.add(id).size);
   if (!repeats.length) return;
-  context.warn(`${plural(repeats.length, 'variant')} repeat an earlier identifier, such as ${quote(repeats[0])}.`);
+  context.warn(
+    `An earlier identifier is repeated by ${plural(repeats.length, 'variant')}, such as ${quote(repeats[0])}.`,
+  );
 }
 
 export const handler: Handler<'ld matrix'> = {

@@ -39,6 +39,7 @@ export class ConditionReader {
   shareRead = 0;
   /** The first gene in the file, as it is spelt there. */
   firstGene?: string;
+  private width?: number;
 
   constructor(
     private readonly path: string,
@@ -127,6 +128,13 @@ export class ConditionReader {
     const beta = readNumber(row, columns.beta, 'the effect');
     const p = readNumber(row, columns.p, 'the p-value');
     const se = columns.se === undefined ? this.seOf(row, beta) : readNumber(row, columns.se, 'the standard error');
+    // Splitting at white space closes up an empty field, which would shift the numbers after it.
+    if (row.count !== (this.width ??= row.count)) {
+      throw row.error(
+        'WRONG_FIELD_COUNT',
+        `this row has ${row.count} fields, but the rows before it have ${this.width}.`,
+      );
+    }
     if (p < 0 || p > 1) throw row.error('BAD_P_VALUE', `the p-value is ${quote(row.text(columns.p))}; check --cols.`);
     if (se < 0) throw row.error('BAD_STANDARD_ERROR', `the standard error is ${se}; check --cols.`);
     addVariant(row, rows);

@@ -46,6 +46,11 @@ it('names the line of text where a number belongs', () => {
   expect([status, stderr]).toEqual([2, expect.stringContaining('a.txt, line 6: the effect is "big"')]);
 });
 
+it('refuses a row whose fields have shifted', () => {
+  const { stderr } = locusmesh(folderWith([...A, 'h.2 rs2 1 1 1 0.5']), COMMAND);
+  expect(stderr).toContain('a.txt, line 6: this row has 6 fields, but the rows before it have 5.');
+});
+
 it('brings genes together through the disk when conditions order them differently', async () => {
   async function* source(genes, value) {
     for (const gene of genes) {

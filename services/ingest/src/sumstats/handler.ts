@@ -14,8 +14,8 @@ import { writeSumstats } from './write-sumstats';
 /** A loss beyond this share is worth a warning. */
 const LARGE_LOSS = 0.5;
 
-async function openStudy(request: SumstatsRequest, context: Context): Promise<SumstatsFile> {
-  const study = await openSumstats(request.gwas, {
+function openStudy(request: SumstatsRequest, context: Context): Promise<SumstatsFile> {
+  return openSumstats(request.gwas, {
     format: request.format === 'auto' ? undefined : request.format,
     n: request.n,
     trait: request.trait,
@@ -36,8 +36,6 @@ async function openStudy(request: SumstatsRequest, context: Context): Promise<Su
     },
     onProgress: (share) => context.progress('Reading the study', share, 1),
   });
-  for (const warning of study.warnings) context.warn(warning);
-  return study;
 }
 
 async function openTarget(request: SumstatsRequest): Promise<Target> {
@@ -107,6 +105,7 @@ export const handler: Handler<'ingest sumstats'> = {
         if (typeof fit === 'string') dropped.row(row, fit);
         else candidates.add(row, fit);
       });
+      for (const warning of study.warnings) context.warn(warning);
       if (unusable + dropped.count('low_info') + dropped.count('low_maf') === rows - otherTests) {
         throw badFile('NO_USABLE_ROWS', study, `no row can be used as ${study.format}: ${dropped.describe()}.`);
       }
