@@ -18,6 +18,7 @@ export {
   kernelArray,
   kernelVector,
   releaseKernelMemory,
+  withAsyncKernelScope,
   withKernelScope,
 } from './kernel-memory';
 export {

@@ -90,6 +90,17 @@ export function withKernelScope<Result>(work: () => Result): Result {
   }
 }
 
+/** The same for work that waits for files. Nothing else on the thread may make kernel arrays meanwhile. */
+export async function withAsyncKernelScope<Result>(work: () => Promise<Result>): Promise<Result> {
+  const owner = arena();
+  const top = owner.top;
+  try {
+    return await work();
+  } finally {
+    owner.top = top;
+  }
+}
+
 /** Ends the life of every kernel array. The runtime calls this when a task ends. */
 export function releaseKernelMemory(): void {
   if (current && current.untouched <= KEPT_BYTES) current.top = ALIGNMENT;

@@ -1,9 +1,7 @@
 import { type PlotOptions, plot } from '@observablehq/plot';
 import { SVG_NAMESPACE, svgDocument } from './svg-document';
 
-/** Okabe and Ito's colours, which colour-blind readers can tell apart, without the yellow that is lost on white. */
-export const PALETTE = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000'];
-export const NEUTRAL = '#9aa0a6';
+export { NEUTRAL, PALETTE } from './palette';
 
 /** A plot as the text of an SVG file. Plot's HTML extras (`title`, `caption`, `legend`) are not drawn: use marks. */
 export function renderSvg(options: PlotOptions): string {
