@@ -6,7 +6,7 @@ import { FATES, Fate, type GwasMatches } from './gwas-matches';
 import type { Model, ModelVariants } from './model-variants';
 
 /** Below this share, the authors of MetaXcan advise harmonising and imputing the GWAS first. */
-const LOW_SHARE = 0.5;
+export const LOW_SHARE = 0.5;
 const LOSSES = [
   'not in the GWAS',
   'dropped for want of --keep_non_rsid',

@@ -3,6 +3,7 @@ import { type GeneCovariance, forEachGeneCovariance } from '@locusmesh/formats/p
 import { type Matrix, identity } from '@locusmesh/math';
 import type { Context } from '@locusmesh/runtime';
 import { spredixcan } from '@locusmesh/twas';
+import { gather } from '../gather';
 import type { Sources } from './coverage';
 import type { Gene, Model } from './model-variants';
 import type { GeneResult } from './spredixcan-tables';
@@ -12,12 +13,6 @@ export function placeIn(covariance: GeneCovariance, variant: number, { variants,
   const varId = gwas.matchBy === 'id' ? undefined : variants.varId[variant];
   const place = varId === undefined ? -1 : covariance.variants.find(varId);
   return place >= 0 ? place : covariance.variants.find(variants.rsid[variant]);
-}
-
-export function gather(values: Float64Array, places: Int32Array): Float64Array {
-  const gathered = new Float64Array(places.length);
-  for (let i = 0; i < places.length; i++) gathered[i] = values[places[i]];
-  return gathered;
 }
 
 export interface CovarianceExample {

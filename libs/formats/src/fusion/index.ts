@@ -1,0 +1,2 @@
+export { type FusionModel, readFusionModel, weightsOf } from './fusion-model';
+export { filesOfFusionFolder, forEachFusionModel } from './fusion-folder';

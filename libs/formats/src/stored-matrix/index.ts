@@ -1,0 +1,1 @@
+export { readStoredMatrix } from './stored-matrix';

@@ -1,0 +1,2 @@
+export { type EmPlot, emPlot } from './em-plot';
+export { type CtwasLocusPlot, ctwasLocusPlot } from './locus-plot';

@@ -1,0 +1,1 @@
+export { fusionOnStandardised } from './fusion';
