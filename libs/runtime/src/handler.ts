@@ -66,6 +66,11 @@ export interface Handler<C extends Command> {
 export interface LinkedFile {
   path: string;
   suffixes?: string[];
+  /**
+   * One of many large files, of which further tasks read only a few. On the user's own machine it is known by
+   * its size and times instead of its content.
+   */
+  seldomRead?: boolean;
 }
 
 /** A service's handlers, each loaded when first needed. The compiler holds the list to what proto/ declares. */

@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
 import type { FolderStore } from '../store/folder-store';
-import type { PinnedInput } from '../task';
+import type { Artifact, PinnedInput } from '../task';
 import { besideInput } from './pin';
 
 interface Mount {
@@ -18,6 +18,7 @@ interface Mount {
 export class LocalFiles {
   private readonly mounts: Mount[] = [];
   private readonly opened = new Map<string, PinnedInput | undefined>();
+  private readonly described = new Map<string, Artifact>();
 
   constructor(
     private readonly folder: string,
@@ -28,11 +29,17 @@ export class LocalFiles {
   open(input: string | PinnedInput): string {
     const local = typeof input === 'string' ? input : this.store ? this.mount(input, this.store) : input.name;
     this.opened.set(local, typeof input === 'string' ? undefined : input);
+    if (typeof input !== 'string') for (const file of input.files) this.described.set(file.name, file);
     return local;
   }
 
   pinnedAt(local: string): PinnedInput | undefined {
     return this.opened.get(local);
+  }
+
+  /** The digest that one of the user's own files was pinned with. */
+  describedAt(path: string): Artifact | undefined {
+    return this.described.get(path);
   }
 
   linked(input: string, path: string): string {

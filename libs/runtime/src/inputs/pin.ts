@@ -1,5 +1,4 @@
 import { dirname, relative, resolve, sep } from 'node:path';
-import type { FieldShape } from '@locusmesh/contracts';
 import type { Handler } from '../handler';
 import { mapInputs, methodOf } from '../requests/shapes';
 import type { Artifact, Command, PinnedInput, Task } from '../task';
@@ -9,30 +8,25 @@ export interface Pinning {
   handler: Handler<Command>;
   /** Hashes a file, and may refuse it or copy it to where workers can read it. */
   describe: (path: string) => Pick<Artifact, 'digest' | 'size'>;
+  /** Stands in for `describe` on linked files that are seldom read. */
+  stamp?: Pinning['describe'];
   /** Where a path that `input` names lies. */
   linked?: (input: string, path: string) => string;
 }
 
 export const besideInput = (input: string, path: string): string => resolve(dirname(input), path);
 
-/** Lists the files behind each input of a task whose inputs are local paths, those that they name included. */
-export async function inputLister(
-  { request }: Task,
-  { handler, linked = besideInput }: Omit<Pinning, 'describe'>,
-): Promise<(input: string, field: FieldShape) => string[]> {
-  const links = (await handler.linkedFiles?.(request)) ?? {};
-  return (input, field) => {
-    const named = Object.hasOwn(links, input) ? links[input] : [];
-    const further = named.flatMap(({ path, suffixes }) => expandInput(linked(input, path), { suffixes }));
-    return [...new Set([...expandInput(input, field), ...further])].sort();
-  };
-}
-
-/** Fixes the contents of a task's inputs, which are local paths. */
+/** Fixes the contents of a task's inputs, which are local paths, and of the files that they name. */
 export async function pinTask(task: Task, pinning: Pinning): Promise<Task> {
-  const filesOf = await inputLister(task, pinning);
+  const { handler, describe, stamp = describe, linked = besideInput } = pinning;
+  const links = (await handler.linkedFiles?.(task.request)) ?? {};
   const request = mapInputs<string>(methodOf(task.command).request, task.request, (input, field): PinnedInput => {
-    const files = filesOf(input, field).map((name) => ({ name, ...pinning.describe(name) }));
+    const ways = new Map(expandInput(input, field).map((name) => [name, describe]));
+    for (const { path, suffixes, seldomRead } of Object.hasOwn(links, input) ? links[input] : []) {
+      for (const name of expandInput(linked(input, path), { suffixes }))
+        if (!seldomRead || !ways.has(name)) ways.set(name, seldomRead ? stamp : describe);
+    }
+    const files = [...ways].sort(([a], [b]) => (a < b ? -1 : 1)).map(([name, way]) => ({ name, ...way(name) }));
     // A prefix may be a folder with its slash.
     return { name: input, entry: resolve(input) + (field.suffixes && input.endsWith(sep) ? sep : ''), files };
   });

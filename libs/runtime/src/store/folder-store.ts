@@ -31,6 +31,12 @@ function touch(path: string): boolean {
   }
 }
 
+/** A digest of a file's size and times, which changes whenever its content does, and costs no reading. */
+export function stampOf(path: string): Pick<Artifact, 'digest' | 'size'> {
+  const { size, mtimeMs, ctimeMs, ino } = fs.statSync(path);
+  return { digest: createHash('sha256').update([size, mtimeMs, ctimeMs, ino].join()).digest('hex'), size };
+}
+
 /**
  * Artifacts by their content, and results by their task's identity, in a folder that many processes may share.
  * Everything is written under `tmp` and renamed into place, so nothing is ever seen half-written.

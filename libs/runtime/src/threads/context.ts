@@ -156,7 +156,9 @@ export class TaskContext implements Context {
   private async pin(task: Task, store: FolderStore): Promise<Task> {
     return pinAsGiven(task, this.files, {
       handler: await loadHandler(this.host, task.command),
-      describe: this.job.store?.shared ? copyIntoStore(store) : (path) => store.digestOf(path),
+      describe: this.job.store?.shared
+        ? copyIntoStore(store)
+        : (path) => this.files.describedAt(path) ?? store.digestOf(path),
       linked: (input, path) => this.linked(input, path),
     });
   }

@@ -7,7 +7,7 @@ import { pinTask } from '../inputs/pin';
 import { identityOf } from '../requests/identity';
 import { inputsOf, mapInputs, methodOf } from '../requests/shapes';
 import { summaryOf } from '../requests/summary';
-import { FolderStore } from '../store/folder-store';
+import { FolderStore, stampOf } from '../store/folder-store';
 import type { Artifact, PinnedInput, Plain, Task, TaskResult } from '../task';
 import { type Host, TaskContext, loadHandler } from './context';
 import type { Admission, Job, JobResult } from './protocol';
@@ -57,6 +57,7 @@ export async function executeJob(job: Job, host: Host): Promise<JobResult> {
     ? await pinTask(job.task, {
         handler: await loadHandler(host, job.task.command),
         describe: (path) => store.digestOf(path),
+        stamp: job.store.shared ? undefined : stampOf,
       })
     : job.task;
   const id = identityOf(task);
