@@ -31,7 +31,9 @@ export class RegionIndex {
 
   static async read(path: string): Promise<RegionIndex> {
     const regions = (await readLoci(path)).sort((a, b) => compareChromosomes(a.chrom, b.chrom) || a.start - b.start);
-    const clash = regions.findIndex(({ chrom, start }, i) => regions[i - 1]?.chrom === chrom && regions[i - 1].stop > start);
+    const clash = regions.findIndex(
+      ({ chrom, start }, i) => regions[i - 1]?.chrom === chrom && regions[i - 1].stop > start,
+    );
     if (clash < 0) return new RegionIndex(path, regions);
     const cause = `${quote(regions[clash - 1].name)} and ${quote(regions[clash].name)} overlap, but cTWAS needs each variant in one region.`;
     throw badFile('BAD_REGION', { path }, cause);
@@ -74,4 +76,5 @@ export class RegionIndex {
   }
 }
 
-export const regionsOf = ([first, last]: Span): number[] => Array.from({ length: last - first + 1 }, (_, i) => first + i);
+export const regionsOf = ([first, last]: Span): number[] =>
+  Array.from({ length: last - first + 1 }, (_, i) => first + i);

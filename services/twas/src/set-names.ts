@@ -8,4 +8,3 @@ export function setNames(sets: { effect: number; members: number[] }[]): Map<num
   }
   return names;
 }
-

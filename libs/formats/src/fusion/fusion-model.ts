@@ -41,7 +41,10 @@ function performanceOf(object: RObject | undefined, methods: string[]): FusionMo
   return new Map(columnNames.map((method, j) => [method, { rsq: cell('rsq', j), pval: cell('pval', j) }]));
 }
 
-function best(performance: FusionModel['performance'], loss: (scores: { rsq: number; pval: number }) => number): string | undefined {
+function best(
+  performance: FusionModel['performance'],
+  loss: (scores: { rsq: number; pval: number }) => number,
+): string | undefined {
   const known = [...performance].filter(([, scores]) => !Number.isNaN(loss(scores)));
   return known.sort(([, a], [, b]) => loss(a) - loss(b)).at(0)?.[0];
 }

@@ -17,8 +17,9 @@ async function forEachLine(path: string, visit: (row: Row, isSymmetric: boolean)
     while (!blocks.isDone) {
       const bytes = await blocks.next(Buffer.alloc(0), row.line + 1);
       symmetry ??= BANNER.exec(bytes.toString('latin1', 0, 100))?.[1].toLowerCase();
-      if (!symmetry) throw badFile('NOT_A_MATRIX', { path }, 'this is no Matrix Market file of coordinates and numbers.');
-      for (let at = 0; at < bytes.length; ) {
+      if (!symmetry)
+        throw badFile('NOT_A_MATRIX', { path }, 'this is no Matrix Market file of coordinates and numbers.');
+      for (let at = 0; at < bytes.length;) {
         row.line++;
         const isComment = bytes[at] === PERCENT;
         at = afterLineBreak(bytes, isComment ? endOfLine(bytes, at) : row.split(bytes, at, true));

@@ -10,7 +10,10 @@ const SMALL = { rows: 2, columns: 2, data: Float64Array.of(1, -0.5, -0.5, 1) };
 it.each(['rds', 'rdata', 'mtx', 'csv', 'txt'])('reads %s', async (format) => {
   const folder = writeFiles({ mtx: MARKET, csv: '1,-0.5\r\n-0.5,1\r\n', txt: '1 -0.5\n-0.5\t1\n' });
   writeRds(join(folder, 'rds'), rMatrix(SMALL));
-  writeRData(join(folder, 'rdata'), [['note', rStrings(['a'])], ['R', rMatrix(SMALL)]]);
+  writeRData(join(folder, 'rdata'), [
+    ['note', rStrings(['a'])],
+    ['R', rMatrix(SMALL)],
+  ]);
   const { rows, data } = await readStoredMatrix(join(folder, format), format, 2);
   expect([rows, ...data]).toEqual([2, ...SMALL.data]);
 });

@@ -19,7 +19,11 @@ export function emPlot({ groups, trace }: EmPlot): string {
   const panel = (label: string, series: number[][], inks: string[], more: number[] = []): Panel => ({
     label,
     domain: extentOf([...series.flat(), ...more]),
-    draw: (scales) => series.map((values, k) => line(values, inks[k], scales)).reverse().join(''),
+    draw: (scales) =>
+      series
+        .map((values, k) => line(values, inks[k], scales))
+        .reverse()
+        .join(''),
   });
   const priors = groups.map((_, k) => trace.map(({ prior }) => Math.log10(prior[k])));
   const variances = groups.map((_, k) => trace.map(({ variance }) => variance[k]));
@@ -30,5 +34,10 @@ export function emPlot({ groups, trace }: EmPlot): string {
     ...(logliks.every(Number.isFinite) ? [panel('Gain in log likelihood', [logliks], ['#202124'])] : []),
   ];
   const across = { label: 'Step', domain: extentOf([1, trace.length]), wholeNumbers: true };
-  return stackedPanels('Estimation of the priors', across, panels, groups.map((name, k) => ({ name, colour: colours[k] })));
+  return stackedPanels(
+    'Estimation of the priors',
+    across,
+    panels,
+    groups.map((name, k) => ({ name, colour: colours[k] })),
+  );
 }

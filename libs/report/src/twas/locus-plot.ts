@@ -38,22 +38,32 @@ function drawVariants(positions: ArrayLike<number>, values: ArrayLike<number>, {
 }
 
 /** The highest genes are named, on the side with more room, unless another name is there. */
-function drawGenes(genes: PlottedGene[], valueOf: (gene: PlottedGene) => number, floor: number, middle: number, { x, y }: Scales): string {
+function drawGenes(
+  genes: PlottedGene[],
+  valueOf: (gene: PlottedGene) => number,
+  floor: number,
+  middle: number,
+  { x, y }: Scales,
+): string {
   const labels: { from: number; to: number; up: number }[] = [];
-  const marks = genes.toSorted((a, b) => valueOf(b) - valueOf(a)).map((gene) => {
-    const [across, up, colour] = [x(gene.position / 1e6), y(valueOf(gene)), colourOf(gene.group)];
-    const tip = escapeMarkup(`${gene.name}: z ${gene.z.toFixed(2)}, PIP ${gene.pip.toFixed(3)}`);
-    const dot = `<circle cx="${across}" cy="${up}" r="5" fill="${colour}" stroke="white"><title>${tip}</title></circle>`;
-    const name = shortened(gene.name, 20);
-    const isLeft = across > x(middle);
-    const from = isLeft ? across - 8 - LETTER_WIDTH * name.length : across + 8;
-    const box = { from, to: from + LETTER_WIDTH * name.length, up };
-    const isCrowded = labels.some((other) => Math.abs(other.up - up) < 13 && other.from < box.to && box.from < other.to);
-    if (valueOf(gene) < floor || isCrowded || labels.length === MOST_LABELS) return dot;
-    labels.push(box);
-    const style = `fill="${colour}" stroke="white" stroke-width="3" paint-order="stroke"${isLeft ? ' text-anchor="end"' : ''}`;
-    return dot + label(name, isLeft ? box.to : box.from, up + 4, style);
-  });
+  const marks = genes
+    .toSorted((a, b) => valueOf(b) - valueOf(a))
+    .map((gene) => {
+      const [across, up, colour] = [x(gene.position / 1e6), y(valueOf(gene)), colourOf(gene.group)];
+      const tip = escapeMarkup(`${gene.name}: z ${gene.z.toFixed(2)}, PIP ${gene.pip.toFixed(3)}`);
+      const dot = `<circle cx="${across}" cy="${up}" r="5" fill="${colour}" stroke="white"><title>${tip}</title></circle>`;
+      const name = shortened(gene.name, 20);
+      const isLeft = across > x(middle);
+      const from = isLeft ? across - 8 - LETTER_WIDTH * name.length : across + 8;
+      const box = { from, to: from + LETTER_WIDTH * name.length, up };
+      const isCrowded = labels.some(
+        (other) => Math.abs(other.up - up) < 13 && other.from < box.to && box.from < other.to,
+      );
+      if (valueOf(gene) < floor || isCrowded || labels.length === MOST_LABELS) return dot;
+      labels.push(box);
+      const style = `fill="${colour}" stroke="white" stroke-width="3" paint-order="stroke"${isLeft ? ' text-anchor="end"' : ''}`;
+      return dot + label(name, isLeft ? box.to : box.from, up + 4, style);
+    });
   return marks.reverse().join('');
 }
 
@@ -63,13 +73,21 @@ export function ctwasLocusPlot({ title, chrom, groups, genes, variants }: CtwasL
   const [first, last] = extentOf([...Array.from(positions), ...genes.map(({ position }) => position)]);
   const evidence = Float64Array.from(variants.z).map(negLog10TwoSidedP);
   const evidenceOf = ({ z }: PlottedGene): number => negLog10TwoSidedP(z);
-  const panel = (values: ArrayLike<number>, valueOf: (gene: PlottedGene) => number, floor: number): Panel['draw'] => (scales) =>
-    drawVariants(positions, values, scales) + drawGenes(genes, valueOf, floor, (first + last) / 2e6, scales);
+  const panel =
+    (values: ArrayLike<number>, valueOf: (gene: PlottedGene) => number, floor: number): Panel['draw'] =>
+    (scales) =>
+      drawVariants(positions, values, scales) + drawGenes(genes, valueOf, floor, (first + last) / 2e6, scales);
   const panels: Panel[] = [
-    { label: '−log₁₀ p', domain: extentOf([0, ...evidence, ...genes.map(evidenceOf)]), draw: panel(evidence, evidenceOf, 4) },
+    {
+      label: '−log₁₀ p',
+      domain: extentOf([0, ...evidence, ...genes.map(evidenceOf)]),
+      draw: panel(evidence, evidenceOf, 4),
+    },
     { label: 'PIP', domain: [0, 1], draw: panel(variants.pip, ({ pip }) => pip, 0.2) },
   ];
-  const present = groups.flatMap((name, k) => (genes.some(({ group }) => group === k) ? { name, colour: colourOf(k) } : []));
+  const present = groups.flatMap((name, k) =>
+    genes.some(({ group }) => group === k) ? { name, colour: colourOf(k) } : [],
+  );
   const legend = [...present, { name: 'variants', colour: NEUTRAL }];
   return stackedPanels(title, { label: `Chromosome ${chrom} (Mb)`, domain: [first / 1e6, last / 1e6] }, panels, legend);
 }

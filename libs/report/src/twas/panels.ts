@@ -29,7 +29,8 @@ export function label(text: string, x: number, y: number, attributes = ''): stri
   return `<text x="${rounded(x)}" y="${rounded(y)}" ${attributes}>${escapeMarkup(text)}</text>`;
 }
 
-export const shortened = (text: string, most: number): string => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+export const shortened = (text: string, most: number): string =>
+  text.length > most ? `${text.slice(0, most - 1)}…` : text;
 
 /** The range of the finite values, widened where it is a single point. */
 export function extentOf(values: Iterable<number>): [number, number] {
@@ -44,7 +45,9 @@ function ticksOf({ domain: [low, high], wholeNumbers }: Axis): number[] {
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((multiple) => multiple * power >= rough) ?? 10);
   const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => Number(((first + i) * step).toPrecision(12)));
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) =>
+    Number(((first + i) * step).toPrecision(12)),
+  );
 }
 
 function scaleOf([low, high]: [number, number], from: number, to: number): (value: number) => number {

@@ -55,7 +55,9 @@ it('gives the same PIPs when variants are coded on their other alleles', () => {
 
 it('recovers the priors that a genome was drawn from, with a likelihood that never falls', () => {
   const { parameters, trace } = ctwas({ regions: genome(2000), minNonSnpPip: 1, minSnpPval: 0 });
-  expectAllClose([parameters[0].prior, parameters[1].prior, parameters[0].priorVar], [0.05, 0.001, 40], { relative: 0.3 });
+  expectAllClose([parameters[0].prior, parameters[1].prior, parameters[0].priorVar], [0.05, 0.001, 40], {
+    relative: 0.3,
+  });
   expect(trace.every(({ loglik }, i) => i === 0 || loglik >= trace[i - 1].loglik - 1e-9)).toBe(true);
 });
 
@@ -66,13 +68,21 @@ it('refuses priors that collapse', () => {
 it('multiplies by the correlations of genes and variants that it lists, with none between blocks', () => {
   const blocks = [decayingLd(3, 0.5), decayingLd(2, -0.6)].map((block) => matrixLd(toMatrix(block, 'LD')));
   const ld = jointLd(blockDiagonalLd(blocks), [{ id: 'gene', variants: [1, 3], weights: [3, -4] }], [0, 4]);
-  const expected = [[1, 0.3, 0.48], [0.3, 1, 0], [0.48, 0, 1]];
+  const expected = [
+    [1, 0.3, 0.48],
+    [0.3, 1, 0],
+    [0.48, 0, 1],
+  ];
   for (const [i, row] of expected.entries()) {
     const [unit, product] = [kernelVector(3), kernelVector(3)];
     unit[i] = 1;
     ld.multiply(unit, product);
     expectAllClose(product, row, { absolute: 1e-12 });
-    expectAllClose(row.map((_, j) => ld.entry(i, j)), row, { absolute: 1e-12 });
+    expectAllClose(
+      row.map((_, j) => ld.entry(i, j)),
+      row,
+      { absolute: 1e-12 },
+    );
   }
 });
 
@@ -87,10 +97,20 @@ it("adds a gene's traits within an effect, and takes effects as independent", ()
     { gene: 'g', label: 'b', region: 'r', alpha: [0.2, 0] },
   ];
   const [{ pip, byLabel }] = combineTraits(traits, 'combine_cs');
-  expectAllClose([pip, ...byLabel.values(), combineTraits(traits, 'sum')[0].pip], [0.75, 0.65, 0.2, 1], { absolute: 1e-12 });
+  expectAllClose([pip, ...byLabel.values(), combineTraits(traits, 'sum')[0].pip], [0.75, 0.65, 0.2, 1], {
+    absolute: 1e-12,
+  });
 });
 
 it("keeps exactly its share of each chromosome's variants", () => {
-  const kept = thinnedPlaces([{ chrom: '1', count: 7 }, { chrom: '2', count: 50 }, { chrom: '1', count: 33 }], 0.25, 1);
+  const kept = thinnedPlaces(
+    [
+      { chrom: '1', count: 7 },
+      { chrom: '2', count: 50 },
+      { chrom: '1', count: 33 },
+    ],
+    0.25,
+    1,
+  );
   expect([kept[0].length + kept[2].length, kept[1].length]).toEqual([10, 13]);
 });

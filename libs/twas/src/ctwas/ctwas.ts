@@ -94,7 +94,9 @@ export function ctwas(input: CtwasInput): CtwasResult {
     const screened = { id: region.id, geneZ, ...screenRegion(scores[i], estimate, options) };
     if (!screened.selected) return screened;
     const locus = { ...scores[i], variants: Array.from(region.z, (_, j) => j) };
-    const fit = withKernelScope(() => finemapLocus(locus, needsLd(options) ? ldOf(region) : undefined, estimate, options));
+    const fit = withKernelScope(() =>
+      finemapLocus(locus, needsLd(options) ? ldOf(region) : undefined, estimate, options),
+    );
     return { ...screened, fit };
   });
   const { trace, warnings } = estimate;

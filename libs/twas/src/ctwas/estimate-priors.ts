@@ -2,7 +2,16 @@ import type { CtwasOptionsDefaults } from '@locusmesh/contracts/defaults';
 import { Code, LocusmeshError, badInput, plural, quote } from '@locusmesh/errors';
 import { kernelVector, maximum, sum, withKernelScope } from '@locusmesh/math';
 import { AcceleratedEm, type EmState, type EmUpdate, emMap, priorIn } from './em';
-import { type Group, type Priors, type RegionScores, SNP, groupName, isLargeEnough, valuesByGroup, varianceKeys } from './groups';
+import {
+  type Group,
+  type Priors,
+  type RegionScores,
+  SNP,
+  groupName,
+  isLargeEnough,
+  valuesByGroup,
+  varianceKeys,
+} from './groups';
 import { SingleEffectRegion, probabilityOfSingleEffect } from './single-effect';
 import { thinnedPlaces } from './thinning';
 
@@ -40,7 +49,11 @@ const cannotEstimate = (cause: string): LocusmeshError =>
   });
 
 function thinned(regions: RegionScores[], share: number, seed: number): RegionScores[] {
-  const kept = thinnedPlaces(regions.map(({ chrom, variantZ }) => ({ chrom, count: variantZ.length })), share, seed);
+  const kept = thinnedPlaces(
+    regions.map(({ chrom, variantZ }) => ({ chrom, count: variantZ.length })),
+    share,
+    seed,
+  );
   return regions.map((region, i) => ({ ...region, variantZ: Float64Array.from(kept[i], (j) => region.variantZ[j]) }));
 }
 
@@ -50,12 +63,15 @@ function sizesOf(regions: RegionScores[], groups: Group[]): number[] {
   return [...sizes, sum(regions.map(({ variantZ }) => variantZ.length))];
 }
 
-const scaleVariants = (values: number[], factor: number): number[] => values.with(-1, values[values.length - 1] * factor);
+const scaleVariants = (values: number[], factor: number): number[] =>
+  values.with(-1, values[values.length - 1] * factor);
 
 function requireEveryGroup(regions: SingleEffectRegion[], names: string[], which: string, advice: string): void {
   const absent = names.find((_, k) => !regions.some(({ counts }) => counts[k]));
   if (absent === undefined) return;
-  const cause = regions.length ? `No region ${which} holds a member of ${quote(absent)}` : `There is no region ${which}`;
+  const cause = regions.length
+    ? `No region ${which} holds a member of ${quote(absent)}`
+    : `There is no region ${which}`;
   throw cannotEstimate(`${cause}, so the priors cannot be estimated. ${advice}`);
 }
 
@@ -92,7 +108,9 @@ function checkCollapse({ prior, variance, loglik }: EmStep, sizes: number[], nam
     throw cannotEstimate(`The priors collapsed ${basis}. Use the whole genome`);
   const collapsed = names.filter((_, k) => prior[k] * sizes[k] < COLLAPSED || variance[k] < COLLAPSED);
   if (names.slice(0, -1).every((name) => collapsed.includes(name)))
-    throw cannotEstimate(`The prior of genes collapsed to 0 ${basis}, which hold too little signal. Use the whole genome`);
+    throw cannotEstimate(
+      `The prior of genes collapsed to 0 ${basis}, which hold too little signal. Use the whole genome`,
+    );
   return collapsed.map(
     (name) =>
       `The prior of ${quote(name)} collapsed to 0 ${basis}, so none of its members can get a high PIP. It needs more regions, or a GWAS with more signal.`,
@@ -111,7 +129,10 @@ export function estimatePriors(all: RegionScores[], groups: Group[], options: Pr
     return { prior, variance, sizes: sizesOf(all, groups), ...nothing };
   }
   const names = [...groups.map(groupName), SNP];
-  const start = { prior: prior && scaleVariants(prior, 1 / thin), variance: variance ?? names.map(() => STARTING_VARIANCE) };
+  const start = {
+    prior: prior && scaleVariants(prior, 1 / thin),
+    variance: variance ?? names.map(() => STARTING_VARIANCE),
+  };
   if (start.prior?.some((share) => share >= 1))
     throw badInput('BAD_OPTION', 'The starting prior of SNP must be below --thin.');
   const scores = thin < 1 ? thinned(all, thin, options.seed) : all;

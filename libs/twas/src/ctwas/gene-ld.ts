@@ -61,7 +61,11 @@ function covarianceOf(ld: LdOperator, a: GeneWeights, b: GeneWeights): number {
 export const weightedVariance = (ld: LdOperator, gene: GeneWeights): number => covarianceOf(ld, gene, gene);
 
 /** The correlations of the genes, and after them of the chosen variants. */
-export function jointLd(ld: LdOperator, genes: (GeneWeights & { id: string })[], chosen: ArrayLike<number>): LdOperator {
+export function jointLd(
+  ld: LdOperator,
+  genes: (GeneWeights & { id: string })[],
+  chosen: ArrayLike<number>,
+): LdOperator {
   const scales = genes.map((gene) => {
     const variance = weightedVariance(ld, gene);
     if (variance > 0) return 1 / Math.sqrt(variance);
@@ -69,7 +73,8 @@ export function jointLd(ld: LdOperator, genes: (GeneWeights & { id: string })[],
   });
   const first = genes.length;
   const [spread, product] = [kernelVector(ld.size), kernelVector(ld.size)];
-  const asWeights = (i: number): GeneWeights => (i < first ? genes[i] : { variants: [chosen[i - first]], weights: [1] });
+  const asWeights = (i: number): GeneWeights =>
+    i < first ? genes[i] : { variants: [chosen[i - first]], weights: [1] };
   return {
     size: first + chosen.length,
     multiply(b, out) {

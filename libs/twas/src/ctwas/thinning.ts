@@ -5,7 +5,10 @@ export function thinnedPlaces(regions: { chrom?: string; count: number }[], shar
   const totals = new Map<string, number>();
   for (const { chrom = '', count } of regions) totals.set(chrom, (totals.get(chrom) ?? 0) + count);
   const draws = new Map(
-    [...totals].map(([chrom, left]) => [chrom, { random: new Random(seed, 'thin', chrom), left, wanted: Math.round(share * left) }]),
+    [...totals].map(([chrom, left]) => [
+      chrom,
+      { random: new Random(seed, 'thin', chrom), left, wanted: Math.round(share * left) },
+    ]),
   );
   return regions.map(({ chrom = '', count }) => {
     const draw = draws.get(chrom);

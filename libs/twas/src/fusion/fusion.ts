@@ -86,6 +86,9 @@ export function fusionOnStandardised(input: Omit<FusionInput, 'genotypes'>, stan
 export function fusion(input: FusionInput): FusionResult {
   const variants = transpose(toDoubleMatrix(input.genotypes, 'The genotypes'));
   if (input.z.length !== variants.rows || input.weights.length !== variants.rows)
-    throw badInput('SIZES_DIFFER', `The genotypes have ${variants.rows} variants, and so must the weights and z-scores.`);
+    throw badInput(
+      'SIZES_DIFFER',
+      `The genotypes have ${variants.rows} variants, and so must the weights and z-scores.`,
+    );
   return fusionOnStandardised(input, standardiseRows(variants));
 }

@@ -31,7 +31,10 @@ function columnsOf(given: MatrixLike | undefined, id: string, people: number): F
   if (!given) return [];
   const matrix = transpose(toMatrix(given, `A matrix of ${quote(id)}`));
   if (matrix.columns !== people)
-    throw badInput('SIZES_DIFFER', `A matrix of ${quote(id)} has ${matrix.columns} rows, but the phenotype has ${people}.`);
+    throw badInput(
+      'SIZES_DIFFER',
+      `A matrix of ${quote(id)} has ${matrix.columns} rows, but the phenotype has ${people}.`,
+    );
   return Array.from({ length: matrix.rows }, (_, j) => {
     if (centre(rowOf(matrix, j)) > 0) return rowOf(matrix, j);
     throw badInput('NO_VARIANCE', `Column ${j + 1} of a matrix of ${quote(id)} does not vary; leave it out.`);
@@ -60,12 +63,20 @@ export function ctwasIndividual(input: CtwasIndividualInput): CtwasIndividualRes
     squares: Float64Array.from([...genes, ...variants], (column) => dot(column, column)),
   }));
   const plans = planRegions(marginals, options);
-  const priors = estimateIndividualPriors(plans.map(({ thinned }) => thinned), phenotype, options);
+  const priors = estimateIndividualPriors(
+    plans.map(({ thinned }) => thinned),
+    phenotype,
+    options,
+  );
   const fitted = regions.map(({ id, genes, variants }, i) => {
     const fit = (wanted: WantedFit): CtwasIndividualResult['regions'][number] => {
       const places = Array.from(wanted.variants);
       const columns = stacked([...genes, ...places.map((j) => variants[j])], people);
-      return { id, variants: places, ...withKernelScope(() => runFit(denseDesign(columns), wanted, phenotype, options)) };
+      return {
+        id,
+        variants: places,
+        ...withKernelScope(() => runFit(denseDesign(columns), wanted, phenotype, options)),
+      };
     };
     const fits = fitsOfRegion(plans[i], priors, options);
     const first = fit(fits.first);

@@ -36,7 +36,11 @@ export function givenPriors(options: IndividualOptions): Partial<Priors> {
   const takesNoStep = options.niter1 + options.niter2 === 0;
   const prior = givenValues('--group-prior', options.groupPrior, takesNoStep || !options.estimateGroupPrior);
   if (prior && prior[1] >= options.thin) throw badInput('BAD_OPTION', 'The prior of SNP must be below --thin.');
-  const variance = givenValues('--group-prior-var', options.groupPriorVar, takesNoStep || !options.estimateGroupPriorVar);
+  const variance = givenValues(
+    '--group-prior-var',
+    options.groupPriorVar,
+    takesNoStep || !options.estimateGroupPriorVar,
+  );
   return { prior, variance };
 }
 
@@ -44,7 +48,11 @@ const cannotEstimate = (message: string): LocusmeshError =>
   new LocusmeshError(Code.FailedPrecondition, 'PRIORS_NOT_ESTIMABLE', { message });
 
 /** A fixed number of plain EM steps, before and after the filter. `thinned` holds only the variants left by thinning. */
-export function estimateIndividualPriors(thinned: Marginals[], phenotype: Phenotype, options: IndividualOptions): IndividualPriors {
+export function estimateIndividualPriors(
+  thinned: Marginals[],
+  phenotype: Phenotype,
+  options: IndividualOptions,
+): IndividualPriors {
   const { thin, estimateGroupPrior, estimateGroupPriorVar, useNullWeight } = options;
   const given = givenPriors(options);
   const n = phenotype.y.length;
@@ -60,12 +68,16 @@ export function estimateIndividualPriors(thinned: Marginals[], phenotype: Phenot
     if (steps && sizes.includes(0)) throw cannotEstimate(problem(GROUPS[sizes.indexOf(0)]));
     const scratch = kernelVector(1 + maximum([0, ...regions.map(({ xty }) => xty.length)]));
     for (let iteration = 1; iteration <= steps; iteration++) {
-      const fits = regions.map((region) => fitOneEffect(region, phenotype, { prior: priorIn(region), variance }, { useNullWeight, scratch }));
-      const totalOf = (key: 'mass' | 'moment', k: number): number => fits.reduce((total, fit) => total + fit[key][k], 0);
+      const fits = regions.map((region) =>
+        fitOneEffect(region, phenotype, { prior: priorIn(region), variance }, { useNullWeight, scratch }),
+      );
+      const totalOf = (key: 'mass' | 'moment', k: number): number =>
+        fits.reduce((total, fit) => total + fit[key][k], 0);
       if (estimateGroupPrior) prior = sizes.map((size, k) => totalOf('mass', k) / size);
       if (estimateGroupPriorVar) variance = sizes.map((_, k) => totalOf('moment', k) / totalOf('mass', k));
       const collapsed = GROUPS.find((_, k) => !(variance[k] > 0 && (prior?.[k] ?? 1) > 0));
-      if (collapsed) throw cannotEstimate(`The prior of ${collapsed} collapsed to 0; use more regions, or give the priors.`);
+      if (collapsed)
+        throw cannotEstimate(`The prior of ${collapsed} collapsed to 0; use more regions, or give the priors.`);
       trace.push({ stage, iteration, ...reported() });
     }
   };
@@ -73,8 +85,15 @@ export function estimateIndividualPriors(thinned: Marginals[], phenotype: Phenot
     const filled = thinned.filter(({ xty }) => xty.length);
     const all = options.standardize ? filled.map((region) => standardised(region, n)) : filled;
     runStage(1, options.niter1, all, (group) => `No region holds a ${group}, so its prior cannot be estimated.`);
-    const kept = all.filter((region) => probabilityOfSingleEffect(priorIn(region), countsOf(region)) > options.probSingle);
-    runStage(2, options.niter2, kept, (group) => `No region with a ${group} passes --prob-single ${options.probSingle}; lower it, or use more regions.`);
+    const kept = all.filter(
+      (region) => probabilityOfSingleEffect(priorIn(region), countsOf(region)) > options.probSingle,
+    );
+    runStage(
+      2,
+      options.niter2,
+      kept,
+      (group) => `No region with a ${group} passes --prob-single ${options.probSingle}; lower it, or use more regions.`,
+    );
     return { ...reported(), trace, regionsUsed: kept.length };
   });
 }

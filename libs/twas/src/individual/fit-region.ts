@@ -21,8 +21,16 @@ export interface WantedFit {
 const LEAST_PURITY = 0.5;
 
 export function planRegions(regions: Marginals[], { thin, seed }: IndividualOptions): RegionPlan[] {
-  const kept = thinnedPlaces(regions.map(({ chrom, genes, xty }) => ({ chrom, count: xty.length - genes })), thin, seed);
-  return regions.map((whole, i) => ({ whole, kept: kept[i], thinned: thin < 1 ? withVariants(whole, kept[i]) : whole }));
+  const kept = thinnedPlaces(
+    regions.map(({ chrom, genes, xty }) => ({ chrom, count: xty.length - genes })),
+    thin,
+    seed,
+  );
+  return regions.map((whole, i) => ({
+    whole,
+    kept: kept[i],
+    thinned: thin < 1 ? withVariants(whole, kept[i]) : whole,
+  }));
 }
 
 /** The first fit, on the thinned variants, and the second that its result may call for. */

@@ -34,7 +34,11 @@ export function withVariants({ genes, xty, squares }: Marginals, places: ArrayLi
 }
 
 export function standardised({ genes, xty, squares }: Marginals, n: number): Marginals {
-  return { genes, xty: xty.map((value, j) => value / Math.sqrt(squares[j] / (n - 1))), squares: squares.map(() => n - 1) };
+  return {
+    genes,
+    xty: xty.map((value, j) => value / Math.sqrt(squares[j] / (n - 1))),
+    squares: squares.map(() => n - 1),
+  };
 }
 
 export const countsOf = ({ genes, xty }: Marginals): number[] => [genes, xty.length - genes];
@@ -71,7 +75,10 @@ export function fitOneEffect(
     alpha[xty.length] = logNull;
     const elbo = softmaxInto(alpha, alpha) - 0.5 * (n * Math.log(residualVariance) + yty / residualVariance);
 
-    const [mass, moment] = [[0, 0], [0, 0]];
+    const [mass, moment] = [
+      [0, 0],
+      [0, 0],
+    ];
     let rss = yty;
     for (let j = 0; j < xty.length; j++) {
       const k = j < genes ? 0 : 1;

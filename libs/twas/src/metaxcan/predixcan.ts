@@ -84,12 +84,20 @@ function logisticFit(x: Float64Array, y: Float64Array): GeneAssociation {
 
 /** The places of the people who count. It refuses a trait that cannot be tested. */
 export function usablePeople({ trait, covariates = [], mode }: Omit<PredixcanInput, 'expression'>): number[] {
-  const people = Array.from(trait, (_, i) => i).filter((i) => [trait, ...covariates].every((v) => Number.isFinite(v[i])));
+  const people = Array.from(trait, (_, i) => i).filter((i) =>
+    [trait, ...covariates].every((v) => Number.isFinite(v[i])),
+  );
   if (people.length < 3 || people.every((i) => trait[i] === trait[people[0]]))
-    throw badInput('NO_VARIANCE', `The trait must vary, among at least 3 people; ${people.length} have all their values.`);
+    throw badInput(
+      'NO_VARIANCE',
+      `The trait must vary, among at least 3 people; ${people.length} have all their values.`,
+    );
   const odd = people.find((i) => trait[i] !== 0 && trait[i] !== 1);
   if (mode !== 'logistic' || odd === undefined) return people;
-  throw badInput('NOT_BINARY', `--mode logistic needs a binary trait of 0 and 1, but person ${odd + 1} has ${trait[odd]}.`);
+  throw badInput(
+    'NOT_BINARY',
+    `--mode logistic needs a binary trait of 0 and 1, but person ${odd + 1} has ${trait[odd]}.`,
+  );
 }
 
 /** The association of each gene's predicted expression with a trait, in individuals (Gamazon et al. 2015). */
@@ -98,7 +106,8 @@ export function predixcan(input: PredixcanInput): PredixcanResult {
   if ([...expression, ...covariates].some(({ length }) => length !== trait.length))
     throw badInput('SIZES_DIFFER', `The trait has ${trait.length} values, and so must each gene and covariate.`);
   const people = usablePeople(input);
-  const take = (values: ArrayLike<number>): Float64Array => new Float64Array(people.length).map((_, k) => values[people[k]]);
+  const take = (values: ArrayLike<number>): Float64Array =>
+    new Float64Array(people.length).map((_, k) => values[people[k]]);
   const isLogistic = mode === 'logistic' && !covariates.length;
   const y = isLogistic ? take(trait) : residualOn(covariates.map(take), take(trait));
   const genes = expression.map((values) => {
@@ -107,6 +116,8 @@ export function predixcan(input: PredixcanInput): PredixcanResult {
     return isLogistic ? logisticFit(centred(x), y) : linearFit(centred(x), y);
   });
   const isOverruled = mode === 'logistic' && !isLogistic;
-  const warnings = isOverruled ? ["With covariates the regression is linear, on the trait's residual, and not logistic."] : [];
+  const warnings = isOverruled
+    ? ["With covariates the regression is linear, on the trait's residual, and not logistic."]
+    : [];
   return { genes, nSamples: people.length, warnings };
 }

@@ -81,8 +81,11 @@ export function smultixcan(input: SmultixcanInput): SmultixcanResult {
   if (weights.rows !== z.length || covariance.rows !== weights.columns || covariance.columns !== weights.columns)
     throw badInput('SIZES_DIFFER', 'The weights need a row for each z-score, and a column for each variant.');
   const expression = multiply(multiply(weights, covariance), weights, { transposeB: true });
-  const tested = Array.from(z, (_, s) => s).filter((s) => Number.isFinite(z[s]) && expression.data[s * z.length + s] > 0);
-  if (!tested.length) return { tested, pvalue: NaN, nIndep: NaN, eigenMax: NaN, eigenMin: NaN, eigenMinKept: NaN, tmi: NaN };
+  const tested = Array.from(z, (_, s) => s).filter(
+    (s) => Number.isFinite(z[s]) && expression.data[s * z.length + s] > 0,
+  );
+  if (!tested.length)
+    return { tested, pvalue: NaN, nIndep: NaN, eigenMax: NaN, eigenMin: NaN, eigenMinKept: NaN, tmi: NaN };
 
   const { values, vectors } = symmetricEigen(correlationAmong(tested, expression));
   const cutoff = cutoffOf([...values].reverse());

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { Study, StudyFinemap, StudyModel } from '@locusmesh/contracts';
+import type { Study, StudyCtwas, StudyFinemap, StudyModel } from '@locusmesh/contracts';
 import { badInput, quote } from '@locusmesh/errors';
 import { openTable } from '@locusmesh/formats';
 import { readLoci } from '@locusmesh/formats/loci';
@@ -17,6 +17,7 @@ export interface Model extends StudyModel {
 /** A study whose parts fit together and whose inputs open. */
 export interface CheckedStudy extends Study {
   finemap: StudyFinemap;
+  ctwas: StudyCtwas;
   models: Model[];
   loci?: Locus[];
 }
@@ -66,5 +67,6 @@ export async function checkStudy(study: Study): Promise<CheckedStudy> {
     }
   }
   const loci = study.regions === undefined ? undefined : await readLoci(study.regions);
-  return { ...study, models, loci, finemap: withFinemapDefaults(study.finemap) };
+  const ctwas = resolveRequest('StudyCtwas', { ...study.ctwas }) as unknown as StudyCtwas;
+  return { ...study, models, loci, ctwas, finemap: withFinemapDefaults(study.finemap) };
 }

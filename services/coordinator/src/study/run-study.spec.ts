@@ -45,6 +45,23 @@ it('finds the planted variants and genes, with the right signs', () => {
     expect(genes.get(`${gene} ${context}`)).toBeCloseTo(Number(marginal_z), 3);
 });
 
+it('gives bystanders a large TWAS z and a PIP near zero, and the causal genes a high one', () => {
+  const genes = new Map(readTsv(folder, 'out/genes.tsv').map((row) => [`${row.gene} ${row.context}`, row]));
+  const resultsOf = (wanted) =>
+    readTsv(folder, 'truth.tsv').flatMap(({ role, gene, context, marginal_z }) =>
+      role === wanted && Math.abs(marginal_z) > 6 ? (genes.get(`${gene} ${context}`) ?? []) : [],
+    );
+  expect(Math.max(...resultsOf('causal_gene').map((row) => Number(row.ctwas_pip)))).toBeGreaterThan(0.9);
+  expect(Math.min(...resultsOf('ld_only').map((row) => Number(row.ctwas_pip)))).toBeLessThan(0.1);
+});
+
+it('says why cTWAS cannot run, and goes on', () => {
+  const text = `${INPUTS}regions: regions.tsv\nmodels: [{ path: liver.db, covariance: liver.txt.gz }]\n`;
+  const options = 'finemap: { p_threshold: 1e-300 }\nctwas: { min_group_size: 500 }';
+  expect(succeed(study(text + options), 'run other.yaml --out few').stderr).toMatch(/cTWAS did not run.*too few genes/);
+  expect(readTsv(folder, 'few/genes.tsv')[0].ctwas_pip).toBe('NA');
+});
+
 it('gives the same bytes on one thread, and after being stopped or killed', async () => {
   for (const [signal, status] of [
     ['SIGINT', 130],

@@ -5,6 +5,7 @@ import { type StudyResults, studyReport } from '@locusmesh/report/study';
 import { type Context, type Handler, type Plain, inputsOf, mapInputs, methodOf, summaryOf } from '@locusmesh/runtime';
 import { readAssociations } from './associations';
 import { type CheckedStudy, checkStudy } from './check-study';
+import { withCtwasPips } from './ctwas-step';
 import { finemapLoci } from './finemap-step';
 import { headlinesOf } from './headlines';
 import { readStudyFile } from './study-file';
@@ -52,7 +53,8 @@ export const handler: Handler<'run'> = {
     const { pThreshold } = study.finemap;
     const { all: associations, hits } = await readAssociations(sumstats, pThreshold, context);
     const loci = await finemapLoci(study, sumstats, hits, context);
-    const genes = await testGenes(await withCovariances(study, context), sumstats, context);
+    const models = await withCovariances(study, context);
+    const genes = await withCtwasPips(await testGenes(models, sumstats, context), { study, models, sumstats }, context);
 
     const { name } = study;
     const results: StudyResults = {

@@ -53,14 +53,14 @@ class StudyReader {
     return resolveRequest(message, raw, label);
   }
 
-  /** A section that is only a path stands for `{ path: … }`. */
+  /** A section that is only a path stands for `{ path: … }`, and one that is only true or false for `{ enabled: … }`. */
   private entriesOf(
     section: Node,
     leaves: Leaf[],
     prefix: string,
   ): [key: string, keyNode: Node, value: Node | undefined][] {
-    if (isScalar(section) && leaves.some(({ field }) => keysOf(field).includes('path')))
-      return [['path', section, section]];
+    const only = ['path', 'enabled'].find((key) => leaves.some(({ field }) => keysOf(field).includes(key)));
+    if (isScalar(section) && only) return [[only, section, section]];
     if (!isMap(section))
       throw this.error(section, `${prefix.slice(0, -1)} must be a list of keys, such as { key: value }.`);
     return (section as YAMLMap<Node, Node | null>).items.map(({ key, value }) => [

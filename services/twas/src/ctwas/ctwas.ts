@@ -24,10 +24,15 @@ function checkRequest(request: CtwasRequest): void {
   referencePath(request);
   const names = weights.map(groupName);
   const repeated = names.find((name, k) => names.indexOf(name) < k);
-  if (repeated) throw badInput('DUPLICATE_ID', `--weights gives ${quote(repeated)} twice; each needs its own context or type.`);
+  if (repeated)
+    throw badInput('DUPLICATE_ID', `--weights gives ${quote(repeated)} twice; each needs its own context or type.`);
   if (weightCovariances.length && weightCovariances.length !== weights.length)
-    throw badInput('SIZES_DIFFER', `--weight-covariances needs ${plural(weights.length, 'file')}, one for each of --weights.`);
-  if (options.loadPredictdbLd && !weightCovariances.length) for (const { path } of weights) if (!isFusionFolder(path)) covarianceBeside(path);
+    throw badInput(
+      'SIZES_DIFFER',
+      `--weight-covariances needs ${plural(weights.length, 'file')}, one for each of --weights.`,
+    );
+  if (options.loadPredictdbLd && !weightCovariances.length)
+    for (const { path } of weights) if (!isFusionFolder(path)) covarianceBeside(path);
 }
 
 async function finemap(selected: Locus[], analysis: Analysis): Promise<{ loci: FittedLocus[]; failed: string[] }> {
@@ -36,13 +41,22 @@ async function finemap(selected: Locus[], analysis: Analysis): Promise<{ loci: F
   if (first.failed.length && !first.fitted.length)
     throw badInput('NO_REGION_FINEMAPPED', `No region could be fine-mapped. ${first.failed[0].cause}`);
   const spans = request.options.mergeRegions ? spansToMerge(first.fitted, analysis) : [];
-  const merged = await finemapLoci('Fine-mapping merged regions', spans.map((span) => locusOf(span, analysis)), analysis);
+  const merged = await finemapLoci(
+    'Fine-mapping merged regions',
+    spans.map((span) => locusOf(span, analysis)),
+    analysis,
+  );
   if (request.options.mergeRegions) writeMerged(merged.fitted, context);
-  const isReplaced = ({ span: [region] }: Locus): boolean => merged.fitted.some(({ span }) => span[0] <= region && region <= span[1]);
-  const loci = [...first.fitted.filter((locus) => !isReplaced(locus)), ...merged.fitted].sort((a, b) => a.span[0] - b.span[0]);
+  const isReplaced = ({ span: [region] }: Locus): boolean =>
+    merged.fitted.some(({ span }) => span[0] <= region && region <= span[1]);
+  const loci = [...first.fitted.filter((locus) => !isReplaced(locus)), ...merged.fitted].sort(
+    (a, b) => a.span[0] - b.span[0],
+  );
   const unfinished = loci.filter(({ converged }) => !converged);
   if (unfinished.length)
-    context.warn(`SuSiE did not converge in ${plural(unfinished.length, 'region')}, such as ${unfinished[0].name}; raise --max-iter.`);
+    context.warn(
+      `SuSiE did not converge in ${plural(unfinished.length, 'region')}, such as ${unfinished[0].name}; raise --max-iter.`,
+    );
   if (!selected.length) context.warn('No region has enough signal to be fine-mapped.');
   return { loci, failed: [...first.failed, ...merged.failed].map(({ name }) => name) };
 }
@@ -73,7 +87,11 @@ export const handler: Handler<'twas ctwas'> = {
     const genesByRegion = index.regions.map((): Gene[] => []);
     for (const gene of genes) genesByRegion[gene.region].push(gene);
 
-    const scores = index.regions.map(({ chrom }, i) => ({ chrom, genes: genesByRegion[i], variantZ: gather(gwas.z, gwas.byRegion[i]) }));
+    const scores = index.regions.map(({ chrom }, i) => ({
+      chrom,
+      genes: genesByRegion[i],
+      variantZ: gather(gwas.z, gwas.byRegion[i]),
+    }));
     const onStep = (step: number): void => context.progress('Estimating priors, step', step);
     const priors = estimatePriors(scores, groups, { ...options, onStep });
     for (const warning of priors.warnings) context.warn(warning);
@@ -81,9 +99,15 @@ export const handler: Handler<'twas ctwas'> = {
     const analysis = { request, gwas, genesByRegion, priors, context };
     const regions = index.regions.map((_, i) => {
       const locus = locusOf([i, i], analysis);
-      return { ...locus, ...screenRegion({ genes: locus.genes, variantZ: gather(gwas.z, locus.variants) }, priors, options) };
+      return {
+        ...locus,
+        ...screenRegion({ genes: locus.genes, variantZ: gather(gwas.z, locus.variants) }, priors, options),
+      };
     });
-    const { loci, failed } = await finemap(regions.filter(({ selected }) => selected), analysis);
+    const { loci, failed } = await finemap(
+      regions.filter(({ selected }) => selected),
+      analysis,
+    );
 
     const summaries = summariseGroups(groups, priors, options);
     writeGeneScores(genes, analysis);

@@ -35,7 +35,9 @@ export function locusOf(span: Span, { request, gwas, genesByRegion }: Omit<Analy
   const { index } = gwas.reference;
   const regions = regionsOf(span);
   const isMerged = regions.length > 1;
-  const all = isMerged ? Int32Array.from(regions.flatMap((region) => [...gwas.byRegion[region]])) : gwas.byRegion[span[0]];
+  const all = isMerged
+    ? Int32Array.from(regions.flatMap((region) => [...gwas.byRegion[region]]))
+    : gwas.byRegion[span[0]];
   const { maxSnp = Infinity } = request.options;
   const variants = all.length > maxSnp ? strongestVariants(gather(gwas.z, all), maxSnp).map((j) => all[j]) : all;
   const genes = regions.flatMap((region) => genesByRegion[region]);
@@ -106,7 +108,9 @@ export async function finemapLoci(
   const outcomes = new Map<Locus, Outcome>();
   if (request.ldMap !== undefined && needsLd(request.options)) {
     for (const locus of loci) {
-      const absent = regionsOf(locus.span).map((region) => gwas.reference.ldFiles[region]).find((path) => !existsSync(path));
+      const absent = regionsOf(locus.span)
+        .map((region) => gwas.reference.ldFiles[region])
+        .find((path) => !existsSync(path));
       if (absent) outcomes.set(locus, { failure: `${absent}: there is no such file.` });
     }
   }
@@ -126,5 +130,8 @@ export function spansToMerge(fitted: FittedLocus[], { request, gwas, genesByRegi
     genes.filter((_, g) => pip[g] > mergeMinPip && sets.some(({ members }) => members.includes(g))),
   );
   const spans = (mergeMinPip > 0 ? likely : genesByRegion.flat()).map(({ span }) => span);
-  return gwas.reference.index.join(spans.filter(([first, last]) => last > first), true);
+  return gwas.reference.index.join(
+    spans.filter(([first, last]) => last > first),
+    true,
+  );
 }

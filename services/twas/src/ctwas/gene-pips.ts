@@ -12,7 +12,11 @@ export interface Annotation {
 
 export async function readAnnotation(path: string): Promise<Annotation> {
   const table = await openTable(path, { knownColumns: ['gene_id', 'gene_name', 'molecular_id'] });
-  const [id, name, trait] = [table.requireColumn('gene_id'), table.requireColumn('gene_name'), table.column('molecular_id')];
+  const [id, name, trait] = [
+    table.requireColumn('gene_id'),
+    table.requireColumn('gene_name'),
+    table.column('molecular_id'),
+  ];
   const annotation: Annotation = { names: new Map(), genesOf: new Map() };
   await table.forEachRow((row) => {
     if (row.isMissing(id)) return;
@@ -47,7 +51,12 @@ export function writeGenePips(
   const traits = loci.flatMap((locus) => traitsOf(locus, options, annotation));
   const labels = [...new Set(traits.map(({ label }) => label))].sort();
   const genes = combineTraits(traits, options.combineMethod);
-  const header = ['gene', ...(annotation ? ['gene_name'] : []), 'combined_pip', ...labels.map((label) => `${label}_pip`)];
+  const header = [
+    'gene',
+    ...(annotation ? ['gene_name'] : []),
+    'combined_pip',
+    ...labels.map((label) => `${label}_pip`),
+  ];
   const rows = genes.map(({ gene, pip, byLabel }) => {
     const name = annotation ? [annotation.names.get(gene)] : [];
     return [gene, ...name, pip, ...labels.map((label) => byLabel.get(label))];

@@ -106,7 +106,10 @@ function largeGroups(genes: Gene[], all: Group[], { options, losses, context }: 
   const rule = `--min-group-size is ${options.minGroupSize}`;
   if (!isLarge.includes(true)) {
     const advice = 'Use the whole genome, or lower it and give the priors.';
-    throw badInput('GROUPS_TOO_SMALL', `Every group has too few genes to estimate a prior: ${small.join(', ')}; ${rule}. ${advice}`);
+    throw badInput(
+      'GROUPS_TOO_SMALL',
+      `Every group has too few genes to estimate a prior: ${small.join(', ')}; ${rule}. ${advice}`,
+    );
   }
   if (small.length) context.warn(`Left out ${small.join(', ')}, because ${rule}.`);
   for (const [k, size] of sizes.entries()) if (!isLarge[k]) losses.add('genes_in_small_groups', size);
@@ -125,7 +128,8 @@ export async function prepareGenes(
     preparation.context.progress('Reading the weights', k + 1, weights.length);
   }
   const mismatched = preparation.losses.of('weights_other_alleles');
-  if (mismatched) preparation.context.warn(`Dropped ${plural(mismatched, 'weight')} whose alleles are not the reference's.`);
+  if (mismatched)
+    preparation.context.warn(`Dropped ${plural(mismatched, 'weight')} whose alleles are not the reference's.`);
   const genes = await withScores(placed.flat(), request, preparation);
   const groups = largeGroups(genes, weights, preparation);
   const names = groups.map(groupName);

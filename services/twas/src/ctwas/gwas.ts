@@ -41,7 +41,8 @@ function groupByRegion({ regions, positions, index }: Reference, z: Float64Array
   const counts = new Int32Array(index.regions.length);
   for (let v = 0; v < z.length; v++) if (!Number.isNaN(z[v])) counts[regions.data[v]]++;
   const lists = Array.from(counts, (count) => new Int32Array(count));
-  for (let v = z.length - 1; v >= 0; v--) if (!Number.isNaN(z[v])) lists[regions.data[v]][--counts[regions.data[v]]] = v;
+  for (let v = z.length - 1; v >= 0; v--)
+    if (!Number.isNaN(z[v])) lists[regions.data[v]][--counts[regions.data[v]]] = v;
   const { data } = positions;
   const isSorted = (list: Int32Array): boolean => list.every((v, j) => j === 0 || data[list[j - 1]] <= data[v]);
   return lists.map((list) => (isSorted(list) ? list : list.sort((a, b) => data[a] - data[b] || a - b)));
@@ -97,7 +98,9 @@ export async function harmoniseGwas(
     context.warn(`${path}: dropped ${plural(counts[MISMATCHED], 'variant')} whose alleles are not the reference's.`);
   if (counts[KEPT] < LOW_COVERAGE * z.length) {
     const share = `only ${counts[KEPT]} of the reference's ${plural(z.length, 'variant')}`;
-    context.warn(`${path} has a usable z-score for ${share}. A gene can take the credit for a causal variant that is absent.`);
+    context.warn(
+      `${path} has a usable z-score for ${share}. A gene can take the credit for a causal variant that is absent.`,
+    );
   }
   return { reference, z, byRegion: groupByRegion(reference, z), count: counts[KEPT] };
 }

@@ -33,13 +33,19 @@ export type Outcome = Fit | { failure: string };
 
 export const OUTCOMES_FILE = 'outcomes.json';
 
-async function fit(locus: LocusJob, batch: Batch, { ldPanel: panel, ldFiles, ldFormat }: CtwasLociRequest): Promise<Fit> {
+async function fit(
+  locus: LocusJob,
+  batch: Batch,
+  { ldPanel: panel, ldFiles, ldFormat }: CtwasLociRequest,
+): Promise<Fit> {
   const blocks: LdOperator[] = [];
   for (const block of locus.blocks)
     blocks.push(await readLd(panel === undefined ? { file: ldFiles[block.file], format: ldFormat } : { panel }, block));
   const ld = blocks.length ? blockDiagonalLd(blocks) : undefined;
   const { pip, coef, effects, sets, converged } = finemapLocus(locus, ld, batch.priors, batch.options);
-  const listed = (values: Float64Array): number[] => [...values.subarray(0, batch.allEffects ? pip.length : locus.genes.length)];
+  const listed = (values: Float64Array): number[] => [
+    ...values.subarray(0, batch.allEffects ? pip.length : locus.genes.length),
+  ];
   return {
     pip: [...pip],
     mean: [...coef],

@@ -92,7 +92,13 @@ async function addTable(reference: Reference, path: string, only?: number): Prom
     if (only !== undefined && region !== only) reference.orders[only]++;
     else if (region >= 0) {
       const variance = varianceColumn < 0 ? NaN : row.finiteNumber(varianceColumn, 'variance');
-      reference.add(region, { id: row.text(id), pos, alt: row.text(alt).toUpperCase(), ref: row.text(ref).toUpperCase(), variance });
+      reference.add(region, {
+        id: row.text(id),
+        pos,
+        alt: row.text(alt).toUpperCase(),
+        ref: row.text(ref).toUpperCase(),
+        variance,
+      });
     }
   });
 }
@@ -116,7 +122,8 @@ async function addMap(reference: Reference, context: Context): Promise<void> {
   const map = await readLdMap(path);
   for (const [region, { name }] of index.regions.entries()) {
     const files = map.get(name);
-    if (!files) throw badFile('IDS_DIFFER', { path }, `there is no row for the region ${quote(name)} of ${index.path}.`);
+    if (!files)
+      throw badFile('IDS_DIFFER', { path }, `there is no row for the region ${quote(name)} of ${index.path}.`);
     reference.ldFiles.push(context.linked(path, files.ldFile));
     await addTable(reference, context.linked(path, files.snpFile), region);
     context.progress('Reading the reference', region + 1, index.regions.length);

@@ -6,7 +6,20 @@ import type { Analysis, FittedLocus, Locus } from './finemap';
 import type { Gene } from './genes';
 
 export function writeGeneScores(genes: Gene[], { gwas, context }: Analysis): void {
-  const header = ['id', 'gene', 'type', 'context', 'group', 'chrom', 'p0', 'p1', 'n_weights', 'z', 'region', 'n_regions'];
+  const header = [
+    'id',
+    'gene',
+    'type',
+    'context',
+    'group',
+    'chrom',
+    'p0',
+    'p1',
+    'n_weights',
+    'z',
+    'region',
+    'n_regions',
+  ];
   const rows = genes.map((gene) => {
     const { chrom, name } = gwas.reference.index.regions[gene.region];
     const trait = [gene.id, gene.gene, gene.type, gene.context, groupName(gene)];
@@ -38,7 +51,16 @@ export function writeParameters(groups: GroupSummary[], trace: EmStep[], context
 }
 
 export function writeRegions(regions: (Locus & Screening)[], pSingleEffect: number[], context: Context): void {
-  const header = ['region', 'n_genes', 'n_snps', 'p_single_effect', 'min_gene_p', 'min_snp_p', 'non_snp_pip', 'selected'];
+  const header = [
+    'region',
+    'n_genes',
+    'n_snps',
+    'p_single_effect',
+    'min_gene_p',
+    'min_snp_p',
+    'non_snp_pip',
+    'selected',
+  ];
   const rows = regions.map(({ name, genes, variants, minGeneP, minSnpP, nonSnpPip, selected }, i) => {
     return [name, genes.length, variants.length, pSingleEffect[i], minGeneP, minSnpP, nonSnpPip, selected];
   });
@@ -55,8 +77,15 @@ function writeVariables(writer: TableWriter, locus: FittedLocus, ids: string[], 
   const names = setNames(locus.sets);
   for (const [j, id] of ids.entries()) {
     const gene = j < genes.length ? genes[j] : undefined;
-    writer.text(id).cell(gene?.gene ?? id).text(gene?.type ?? SNP).text(gene?.context ?? SNP);
-    writer.text(gene ? groupName(gene) : SNP).text(locus.name).number(gene?.z ?? gwas.z[variants[j - genes.length]]);
+    writer
+      .text(id)
+      .cell(gene?.gene ?? id)
+      .text(gene?.type ?? SNP)
+      .text(gene?.context ?? SNP);
+    writer
+      .text(gene ? groupName(gene) : SNP)
+      .text(locus.name)
+      .number(gene?.z ?? gwas.z[variants[j - genes.length]]);
     writer.number(pip[j]).number(mean[j]).cell(names.get(j)).cell(names.has(j));
     const group = gene?.group ?? priors.prior.length - 1;
     if (request.options.includePrior) writer.number(priors.prior[group]).number(priors.variance[group]);
@@ -68,7 +97,10 @@ export function writeFits(loci: FittedLocus[], analysis: Analysis): void {
   const { context } = analysis;
   const { includePrior, includeSusieResult } = analysis.request.options;
   const header = ['id', 'gene', 'type', 'context', 'group', 'region', 'z', 'pip', 'posterior_mean', 'cs', 'in_cs'];
-  const variables = new TableWriter(context.output('finemap.tsv'), includePrior ? [...header, 'prior', 'prior_var'] : header);
+  const variables = new TableWriter(
+    context.output('finemap.tsv'),
+    includePrior ? [...header, 'prior', 'prior_var'] : header,
+  );
   const sets = new TableWriter(context.output('credible_sets.tsv'), ['cs', 'id', 'alpha']);
   const effects = includeSusieResult && new TableWriter(context.output('alpha.tsv'), ['id', 'effect', 'alpha', 'mu']);
   for (const locus of loci) {

@@ -50,7 +50,8 @@ function findByPosition({ reference, byRegion }: Harmonised, weight: ModelWeight
   const [variants, positions] = [byRegion[region], reference.positions.data];
   let j = firstWhere(variants.length, (k) => positions[variants[k]] >= place.pos);
   for (; positions[variants[j]] === place.pos; j++) {
-    if (reference.match(variants[j], weight.effectAllele, weight.otherAllele)?.isStrandFlipped === false) return variants[j];
+    if (reference.match(variants[j], weight.effectAllele, weight.otherAllele)?.isStrandFlipped === false)
+      return variants[j];
   }
   return -1;
 }
@@ -78,7 +79,8 @@ function termsOf(weights: ModelWeight[], isScaled: boolean, preparation: Prepara
     }
     const scale = isScaled ? Math.sqrt(reference.variances.data[variant]) : 1;
     if (Number.isNaN(scale)) {
-      const cause = 'PredictDB weights are scaled by a column variance, which it lacks; add it, or give --no-scale-predictdb-weights.';
+      const cause =
+        'PredictDB weights are scaled by a column variance, which it lacks; add it, or give --no-scale-predictdb-weights.';
       throw badFile('MISSING_COLUMN', reference, cause);
     }
     return { source, variant, weight: source.weight * scale, sign: match.sign };
@@ -91,7 +93,11 @@ function largest<T extends { weight: number }>(terms: T[], count: number | undef
 }
 
 function traitOf(gene: string, terms: Term[]): Trait {
-  return { gene, variants: terms.map(({ variant }) => variant), weights: terms.map(({ weight, sign }) => sign * weight) };
+  return {
+    gene,
+    variants: terms.map(({ variant }) => variant),
+    weights: terms.map(({ weight, sign }) => sign * weight),
+  };
 }
 
 /** w'Rw, with both on the model's own alleles, so that a swapped variant changes sign in both or neither. */
@@ -141,7 +147,11 @@ function proteinCoding(genes: GeneModel[], { options, losses }: Preparation): Ge
 }
 
 /** The genes of a PredictDB file or a FUSION folder that keep a weight. */
-export async function readTraits(path: string, covariance: string | undefined, preparation: Preparation): Promise<Trait[]> {
+export async function readTraits(
+  path: string,
+  covariance: string | undefined,
+  preparation: Preparation,
+): Promise<Trait[]> {
   const { options, losses, context, gwas } = preparation;
   const isFusion = isFusionFolder(path);
   const genes = new Map<string, Term[]>();
@@ -153,10 +163,14 @@ export async function readTraits(path: string, covariance: string | undefined, p
     else losses.add('genes_without_weights');
   };
   if (isFusion) {
-    await forEachFusionModel(path, (name) => context.linked(path, name), (gene, model) => {
-      const method = options.fusionMethod === 'best.cv' ? model.leastP : options.fusionMethod;
-      add(gene, largest(weightsOf(model, method) ?? [], method === 'top1' ? 1 : undefined));
-    });
+    await forEachFusionModel(
+      path,
+      (name) => context.linked(path, name),
+      (gene, model) => {
+        const method = options.fusionMethod === 'best.cv' ? model.leastP : options.fusionMethod;
+        add(gene, largest(weightsOf(model, method) ?? [], method === 'top1' ? 1 : undefined));
+      },
+    );
   } else for (const { id, weights } of proteinCoding((await readPredictDb(path)).genes, preparation)) add(id, weights);
 
   if (!genes.size) {
@@ -166,6 +180,7 @@ export async function readTraits(path: string, covariance: string | undefined, p
         : `no weight is on a variant that the GWAS and the reference share. Its ids look like ${quote(example)}, and theirs like ${quote(gwas.reference.ids.id(0))}; --match-by any also tries varID and position.`;
     throw badFile('NO_SHARED_VARIANTS', { path }, cause);
   }
-  if (!isFusion && options.loadPredictdbLd) return withCovariances(genes, covariance ?? covarianceBeside(path), preparation);
+  if (!isFusion && options.loadPredictdbLd)
+    return withCovariances(genes, covariance ?? covarianceBeside(path), preparation);
   return [...genes].map(([gene, terms]) => traitOf(gene, largest(terms, options.topNSnps)));
 }

@@ -31,14 +31,21 @@ async function listGenes({ weights, chr }: FusionRequest): Promise<Listed[]> {
     others.add(row.text(chrom));
     if (normaliseChromosome(row.text(chrom)) !== normaliseChromosome(chr)) return;
     const extent = { P0: row.finiteNumber(p0, 'P0'), P1: row.finiteNumber(p1, 'P1') };
-    genes.push({ PANEL: row.text(panel) || undefined, FILE: row.text(file), ID: row.text(id), CHR: row.text(chrom), ...extent });
+    genes.push({
+      PANEL: row.text(panel) || undefined,
+      FILE: row.text(file),
+      ID: row.text(id),
+      CHR: row.text(chrom),
+      ...extent,
+    });
   });
   if (genes.length) return genes;
   const known = [...others].slice(0, 30).map(quote).join(', ') || 'none';
   throw badFile('NO_GENES', table, `no gene is on chromosome ${quote(chr)}, which --chr asks for; it has ${known}.`);
 }
 
-const isInMhc = ({ CHR, P0, P1 }: Listed): boolean => normaliseChromosome(CHR) === MHC.chrom && P0 > MHC.after && P1 < MHC.before;
+const isInMhc = ({ CHR, P0, P1 }: Listed): boolean =>
+  normaliseChromosome(CHR) === MHC.chrom && P0 > MHC.after && P1 < MHC.before;
 
 export const handler: Handler<'twas fusion'> = {
   async linkedFiles(request) {
@@ -47,15 +54,24 @@ export const handler: Handler<'twas fusion'> = {
   },
 
   async run(request, context) {
-    if (!/^\w+$/.test(request.chr)) throw badInput('BAD_OPTION', `--chr must name one chromosome, not ${quote(request.chr)}.`);
+    if (!/^\w+$/.test(request.chr))
+      throw badInput('BAD_OPTION', `--chr must name one chromosome, not ${quote(request.chr)}.`);
     const genes = await listGenes(request);
-    const scores = await readPanelScores(request.sumstats, await openPanel({ bfile: request.refLdChr + request.chr }), context);
+    const scores = await readPanelScores(
+      request.sumstats,
+      await openPanel({ bfile: request.refLdChr + request.chr }),
+      context,
+    );
     // WGT is found as if the .pos lay in --weights_dir.
     const origin = request.weightsDir === undefined ? request.weights : join(request.weightsDir, 'weights.pos');
     const [outside, inside]: Cell[][][] = [[], []];
     let nSkipped = 0;
     for (const [g, gene] of genes.entries()) {
-      const { cells, skipped } = await testGene(await readFusionModel(context.linked(origin, gene.FILE)), scores, request);
+      const { cells, skipped } = await testGene(
+        await readFusionModel(context.linked(origin, gene.FILE)),
+        scores,
+        request,
+      );
       if (skipped) context.warn(`${quote(gene.ID)} was skipped: ${skipped}.`);
       nSkipped += Number(skipped !== undefined);
       const row: Record<string, Cell> = { ...gene, ...cells };

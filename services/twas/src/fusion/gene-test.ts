@@ -21,7 +21,10 @@ function placeOfLargest(values: ArrayLike<number>): number {
 }
 
 /** The model's variants that are left in the panel, each with the sign that turns its weights to the panel's allele. */
-function sharedVariants(model: FusionModel, { ids, variants, isKept }: PanelScores): { row: number; variant: number; sign: number }[] {
+function sharedVariants(
+  model: FusionModel,
+  { ids, variants, isKept }: PanelScores,
+): { row: number; variant: number; sign: number }[] {
   return model.ids.flatMap((id, row) => {
     const variant = ids.find(id);
     if (variant < 0 || !isKept[variant]) return [];
@@ -42,7 +45,8 @@ export async function testGene(model: FusionModel, scores: PanelScores, request:
     return column && shared.map(({ row, sign }) => sign * column[row].weight);
   };
   const [chosen, eqtl] = [oriented(method), oriented('top1')];
-  if (!chosen) return { cells, skipped: method ? `it has no model ${quote(method)}` : 'no model has a cross-validation p-value' };
+  if (!chosen)
+    return { cells, skipped: method ? `it has no model ${quote(method)}` : 'no model has a cross-validation p-value' };
   const top = placeOfLargest(eqtl ?? []);
   const weights = method === 'top1' ? chosen.map((weight, j) => (j === top ? weight : 0)) : chosen;
   const rows = shared.map(({ variant }) => variant);

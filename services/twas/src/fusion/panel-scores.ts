@@ -49,6 +49,8 @@ export async function readPanelScores(path: string, panel: Panel, context: Conte
     throw badFile('NO_SHARED_VARIANTS', table, cause);
   }
   if (mismatched)
-    context.warn(`${path}: the alleles of ${plural(mismatched, 'variant')} are not the panel's, so those z-scores count as missing.`);
+    context.warn(
+      `${path}: the alleles of ${plural(mismatched, 'variant')} are not the panel's, so those z-scores count as missing.`,
+    );
   return { panel, variants, ids, z, isKept };
 }

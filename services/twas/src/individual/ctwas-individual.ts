@@ -36,7 +36,12 @@ async function readCohort(request: CtwasIndividualRequest, losses: Losses, conte
   losses.add('people_without_phenotype', missing);
   if (missing) context.warn(`Left out ${plural(missing, 'person', 'people')} whose phenotype is missing.`);
   const phenotype = centrePhenotype(Array.from(people, (i) => values[i]));
-  return { panels, phenotype, reader: new ColumnReader(people), genes: await readExpression(request.expr, values.length) };
+  return {
+    panels,
+    phenotype,
+    reader: new ColumnReader(people),
+    genes: await readExpression(request.expr, values.length),
+  };
 }
 
 async function fitRegion(
@@ -65,13 +70,23 @@ export const handler: Handler<'twas ctwas-individual'> = {
     const index = await RegionIndex.read(regionsPath(request));
     const cohort = await readCohort(request, losses, context);
     const regions = await assembleRegions(cohort, index, losses, context);
-    const sizes = [sum(regions.map(({ expressed }) => expressed.length)), sum(regions.map(({ variants }) => variants.length))];
+    const sizes = [
+      sum(regions.map(({ expressed }) => expressed.length)),
+      sum(regions.map(({ variants }) => variants.length)),
+    ];
     if (sizes.includes(0)) {
       const cause = `no ${sizes[1] ? 'gene' : 'variant'} that varies lies in a region; check the chromosomes and the genome build.`;
       throw badFile('NO_SHARED_VARIANTS', index, cause);
     }
-    const plans = planRegions(regions.map(({ marginals }) => marginals), options);
-    const priors = estimateIndividualPriors(plans.map(({ thinned }) => thinned), cohort.phenotype, options);
+    const plans = planRegions(
+      regions.map(({ marginals }) => marginals),
+      options,
+    );
+    const priors = estimateIndividualPriors(
+      plans.map(({ thinned }) => thinned),
+      cohort.phenotype,
+      options,
+    );
     writePriors(priors, context);
 
     const tables = new FitTables(context);
@@ -88,12 +103,18 @@ export const handler: Handler<'twas ctwas-individual'> = {
       context.progress('Fine-mapping', i + 1, regions.length);
     }
     tables.close();
-    if (unfinished.length) context.warn(`SuSiE did not converge in ${plural(unfinished.length, 'region')}, such as ${unfinished[0]}.`);
+    if (unfinished.length)
+      context.warn(`SuSiE did not converge in ${plural(unfinished.length, 'region')}, such as ${unfinished[0]}.`);
     return {
       nSamples: cohort.phenotype.y.length,
       nRegions: regions.length,
       nRegionsEstimation: priors.regionsUsed,
-      groups: GROUPS.map((group, k) => ({ group, size: sizes[k], prior: priors.prior[k], priorVar: priors.variance[k] })),
+      groups: GROUPS.map((group, k) => ({
+        group,
+        size: sizes[k],
+        prior: priors.prior[k],
+        priorVar: priors.variance[k],
+      })),
       failedRegions: failed,
       dropped: losses.counts,
     };

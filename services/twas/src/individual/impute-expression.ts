@@ -36,31 +36,53 @@ interface ImputedGene {
   terms: { variant: Found; weight: number }[];
 }
 
-async function readWeights({ weights: path, method }: ImputeExpressionRequest, losses: Losses, context: Context): Promise<GeneWeights[]> {
+async function readWeights(
+  { weights: path, method }: ImputeExpressionRequest,
+  losses: Losses,
+  context: Context,
+): Promise<GeneWeights[]> {
   const nonZero = (weights: ModelWeight[]): ModelWeight[] => weights.filter(({ weight }) => weight !== 0);
   if (!isFusionFolder(path))
-    return (await readPredictDb(path)).genes.map(({ id, weights }) => ({ id, weights: nonZero(weights), isTopOnly: false }));
+    return (await readPredictDb(path)).genes.map(({ id, weights }) => ({
+      id,
+      weights: nonZero(weights),
+      isTopOnly: false,
+    }));
   const genes: GeneWeights[] = [];
   const methods = new Set<string>();
-  await forEachFusionModel(path, (name) => context.linked(path, name), (id, model) => {
-    const chosen = method === 'best' ? model.largestRsq : method;
-    const weights = weightsOf(model, chosen);
-    for (const name of model.methods) methods.add(name);
-    if (weights) genes.push({ id, weights: nonZero(weights), isTopOnly: chosen === 'top1' });
-    else losses.add('genes_without_model');
-  });
+  await forEachFusionModel(
+    path,
+    (name) => context.linked(path, name),
+    (id, model) => {
+      const chosen = method === 'best' ? model.largestRsq : method;
+      const weights = weightsOf(model, chosen);
+      for (const name of model.methods) methods.add(name);
+      if (weights) genes.push({ id, weights: nonZero(weights), isTopOnly: chosen === 'top1' });
+      else losses.add('genes_without_model');
+    },
+  );
   if (genes.length) return genes;
-  throw badFile('BAD_OPTION', { path }, `no gene has the model ${quote(method)}; --method can be ${[...methods].join(', ')} or best.`);
+  throw badFile(
+    'BAD_OPTION',
+    { path },
+    `no gene has the model ${quote(method)}; --method can be ${[...methods].join(', ')} or best.`,
+  );
 }
 
 /** Of a repeated id, the first counts. */
-async function findVariants(genes: GeneWeights[], panels: Panel[], path: string, context: Context): Promise<(id: string) => Found | undefined> {
+async function findVariants(
+  genes: GeneWeights[],
+  panels: Panel[],
+  path: string,
+  context: Context,
+): Promise<(id: string) => Found | undefined> {
   const ids = new IdIndex();
   for (const { weights } of genes) for (const { rsid } of weights) ids.add(rsid);
   const found = new Map<number, Found>();
   let example = '';
   for (const [i, panel] of panels.entries()) {
-    const onProgress = (share: number): void => context.progress('Reading genotypes', Math.floor((100 * (i + share)) / panels.length), 100);
+    const onProgress = (share: number): void =>
+      context.progress('Reading genotypes', Math.floor((100 * (i + share)) / panels.length), 100);
     await panel.scan({ onProgress }, (site) => {
       example ||= site.id;
       const number = ids.find(site.id);
@@ -74,18 +96,24 @@ async function findVariants(genes: GeneWeights[], panels: Panel[], path: string,
   throw badFile('NO_SHARED_VARIANTS', { path }, cause);
 }
 
-function matchGene({ id, weights, isTopOnly }: GeneWeights, find: (id: string) => Found | undefined, losses: Losses): ImputedGene | [] {
+function matchGene(
+  { id, weights, isTopOnly }: GeneWeights,
+  find: (id: string) => Found | undefined,
+  losses: Losses,
+): ImputedGene | [] {
   const drop = (cause: string): [] => {
     losses.add(cause);
     return [];
   };
-  const oriented = weights.flatMap(({ rsid, effectAllele, otherAllele, weight }): { variant?: Found; weight: number } | [] => {
-    const variant = find(rsid);
-    if (!variant) return { weight };
-    if (isPalindromic(effectAllele, otherAllele)) return drop('weights_strand_ambiguous');
-    const match = matchAlleles(effectAllele, otherAllele, variant.counted, variant.other, true);
-    return match ? { variant, weight: match.sign * weight } : drop('weights_other_alleles');
-  });
+  const oriented = weights.flatMap(
+    ({ rsid, effectAllele, otherAllele, weight }): { variant?: Found; weight: number } | [] => {
+      const variant = find(rsid);
+      if (!variant) return { weight };
+      if (isPalindromic(effectAllele, otherAllele)) return drop('weights_strand_ambiguous');
+      const match = matchAlleles(effectAllele, otherAllele, variant.counted, variant.other, true);
+      return match ? { variant, weight: match.sign * weight } : drop('weights_other_alleles');
+    },
+  );
   const chosen = isTopOnly ? oriented.sort((a, b) => Math.abs(b.weight) - Math.abs(a.weight)).slice(0, 1) : oriented;
   const terms = chosen.flatMap(({ variant, weight }) => {
     if (!variant) return drop('weights_not_in_genotypes');
@@ -125,9 +153,12 @@ export const handler: Handler<'twas impute-expression'> = {
     const { panels, sampleIds } = await openCohort(request.pgen);
     const models = await readWeights(request, losses, context);
     const find = await findVariants(models, panels, request.weights, context);
-    const genes = models.flatMap((model) => matchGene(model, find, losses)).sort((a, b) => compareChromosomes(a.chrom, b.chrom));
+    const genes = models
+      .flatMap((model) => matchGene(model, find, losses))
+      .sort((a, b) => compareChromosomes(a.chrom, b.chrom));
     if (!genes.length) {
-      const cause = 'no gene keeps a weight: each is 0, or on a variant that is absent, constant, A/T or C/G, or has other alleles.';
+      const cause =
+        'no gene keeps a weight: each is 0, or on a variant that is absent, constant, A/T or C/G, or has other alleles.';
       throw badFile('NO_SHARED_VARIANTS', { path: request.weights }, cause);
     }
     const mismatched = losses.of('weights_other_alleles');
@@ -140,10 +171,18 @@ export const handler: Handler<'twas impute-expression'> = {
       const columns = own.map((gene) => expressionOf(gene, isStandardised, sampleIds.length));
       const name = `chr${encodeURIComponent(chrom)}`;
       writeExpression(context.output(`${name}.expr${request.compress ? '.gz' : ''}`), columns);
-      writeRows(context.output(`${name}.exprvar`), ['chrom', 'id', 'p0', 'p1'], own.map(({ id, p0, p1 }) => [chrom, id, p0, p1]));
+      writeRows(
+        context.output(`${name}.exprvar`),
+        ['chrom', 'id', 'p0', 'p1'],
+        own.map(({ id, p0, p1 }) => [chrom, id, p0, p1]),
+      );
       if (request.table) for (const [g, { id }] of own.entries()) table.push([id, columns[g]]);
     }
-    writeRows(context.output('genes.tsv'), ['id', 'chrom', 'p0', 'p1'], genes.map(({ id, chrom, p0, p1 }) => [id, chrom, p0, p1]));
+    writeRows(
+      context.output('genes.tsv'),
+      ['id', 'chrom', 'p0', 'p1'],
+      genes.map(({ id, chrom, p0, p1 }) => [id, chrom, p0, p1]),
+    );
     if (request.table) writeColumns(context.output('expression.tsv'), table);
     context.note(`Imputed ${genes.length} of ${plural(models.length + losses.of('genes_without_model'), 'gene')}.`);
     return { nSamples: sampleIds.length, nGenes: genes.length, dropped: losses.counts };

@@ -51,7 +51,11 @@ export class ColumnReader {
     for (const [panel, list] of new Map(variants.map(({ panel, list }) => [panel, list]))) {
       const places = [...variants.keys()].filter((j) => variants[j].panel === panel);
       const rows = places.map((j) => variants[j].row);
-      await panel.forEachGenotypes(list, rows, (genotypes, k) => (columns[places[k]] = this.phenotyped(genotypes).copy()));
+      await panel.forEachGenotypes(
+        list,
+        rows,
+        (genotypes, k) => (columns[places[k]] = this.phenotyped(genotypes).copy()),
+      );
     }
     return columns.length ? sideBySide(denseDesign(expression), genotypeDesign(columns)) : denseDesign(expression);
   }
@@ -74,7 +78,12 @@ interface Column<Source> {
   squares: number;
 }
 
-async function variantsByRegion({ panels, reader, phenotype }: Cohort, index: RegionIndex, losses: Losses, context: Context): Promise<Column<CohortVariant>[][]> {
+async function variantsByRegion(
+  { panels, reader, phenotype }: Cohort,
+  index: RegionIndex,
+  losses: Losses,
+  context: Context,
+): Promise<Column<CohortVariant>[][]> {
   const byRegion = index.regions.map((): Column<CohortVariant>[] => []);
   const [y, x] = [inKernelMemory(phenotype.y), kernelVector(phenotype.y.length)];
   for (const panel of panels) {
@@ -86,13 +95,19 @@ async function variantsByRegion({ panels, reader, phenotype }: Cohort, index: Re
       else losses.add(region < 0 ? 'variants_outside_regions' : 'variants_constant');
       return squares > 0;
     });
-    for (const [row, { region, xty, squares }] of found.entries()) byRegion[region].push({ source: { panel, list, row }, xty, squares });
+    for (const [row, { region, xty, squares }] of found.entries())
+      byRegion[region].push({ source: { panel, list, row }, xty, squares });
   }
   return byRegion;
 }
 
 /** Neighbours that share a gene are merged, and empty regions are left out. */
-export async function assembleRegions(cohort: Cohort, index: RegionIndex, losses: Losses, context: Context): Promise<StudyRegion[]> {
+export async function assembleRegions(
+  cohort: Cohort,
+  index: RegionIndex,
+  losses: Losses,
+  context: Context,
+): Promise<StudyRegion[]> {
   const x = new Float64Array(cohort.phenotype.y.length);
   const genes = index.regions.map((): Column<ExpressedGene>[] => []);
   const spans = index.regions.map((_, i): Span => [i, i]);
@@ -112,7 +127,9 @@ export async function assembleRegions(cohort: Cohort, index: RegionIndex, losses
     const columns = [...ownGenes, ...ownVariants];
     if (!columns.length) return [];
     const region = index.merged(span);
-    const [xty, squares] = (['xty', 'squares'] as const).map((key) => Float64Array.from(columns, (column) => column[key]));
+    const [xty, squares] = (['xty', 'squares'] as const).map((key) =>
+      Float64Array.from(columns, (column) => column[key]),
+    );
     return {
       ...region,
       expressed: ownGenes.map(({ source }) => source),

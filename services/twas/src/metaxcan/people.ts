@@ -57,7 +57,11 @@ export async function readPeopleColumns(
     }
   });
   if (values[0].length !== ids.length)
-    throw badFile('SIZES_DIFFER', table, `it has ${plural(values[0].length, 'row')}, but the genotypes have ${plural(ids.length, 'sample')}.`);
+    throw badFile(
+      'SIZES_DIFFER',
+      table,
+      `it has ${plural(values[0].length, 'row')}, but the genotypes have ${plural(ids.length, 'sample')}.`,
+    );
   if (disagreement) context.warn(`${path}, ${disagreement}. Rows are matched by their order, so check it.`);
   return values;
 }

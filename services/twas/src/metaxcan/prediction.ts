@@ -17,7 +17,10 @@ export function namerOf({ onTheFlyMapping }: PredixcanRequest): (site: Site) => 
   const [kind, format = ''] = onTheFlyMapping;
   const pieces = format.split('{}');
   if (kind !== 'METADATA' || onTheFlyMapping.length !== 2 || pieces.length !== 5)
-    throw badInput('BAD_OPTION', '--on_the_fly_mapping takes METADATA and a format with four {}, such as chr{}_{}_{}_{}_b38.');
+    throw badInput(
+      'BAD_OPTION',
+      '--on_the_fly_mapping takes METADATA and a format with four {}, such as chr{}_{}_{}_{}_b38.',
+    );
   const [a, b, c, d, e] = pieces;
   return ({ chrom, pos, other, counted }) => `${a}${chrom}${b}${pos}${c}${other}${d}${counted}${e}`;
 }
@@ -63,13 +66,15 @@ export async function predict(
     }
   };
   for (const [i, panel] of panels.entries()) {
-    const onProgress = (share: number): void => context.progress('Predicting', Math.floor((100 * (i + share)) / panels.length), 100);
+    const onProgress = (share: number): void =>
+      context.progress('Predicting', Math.floor((100 * (i + share)) / panels.length), 100);
     await panel.scan({ onProgress }, (site) => {
       const name = nameOf(site);
       example ||= name;
       for (let v = variants.byId.first(variants.ids.find(name)); v >= 0; v = variants.byId.next(v)) {
         named++;
-        if (isFound[v] || site.isMultiallelic || (request.skipPalindromic && isPalindromic(site.counted, site.other))) continue;
+        if (isFound[v] || site.isMultiallelic || (request.skipPalindromic && isPalindromic(site.counted, site.other)))
+          continue;
         const sign = signAt(site, variants.effectAllele[v], variants.otherAllele[v]);
         if (sign) add(site, v, sign);
       }

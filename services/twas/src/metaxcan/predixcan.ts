@@ -12,8 +12,18 @@ import { type Prediction, predict } from './prediction';
 
 type Regression = Omit<PredixcanInput, 'expression'>;
 
-async function readRegression(request: PredixcanRequest, ids: string[], context: Context): Promise<Regression | undefined> {
-  const { inputPhenosFile: file, inputPhenosColumn: column, inputPhenosNaValues: codes, covariatesFile, mode } = request;
+async function readRegression(
+  request: PredixcanRequest,
+  ids: string[],
+  context: Context,
+): Promise<Regression | undefined> {
+  const {
+    inputPhenosFile: file,
+    inputPhenosColumn: column,
+    inputPhenosNaValues: codes,
+    covariatesFile,
+    mode,
+  } = request;
   if (file === undefined && column === undefined && !request.output) return undefined;
   if (file === undefined || column === undefined)
     throw badInput('MISSING_OPTION', 'An association needs both --input_phenos_file and --input_phenos_column.');
@@ -21,13 +31,17 @@ async function readRegression(request: PredixcanRequest, ids: string[], context:
     throw badInput('MISSING_OPTION', 'Give --covariates_file and --covariates together.');
   const people = { ids, missingCodes: codes.length ? codes : ['-999'] };
   const [trait] = await readPeopleColumns(file, [column], people, context);
-  const covariates = covariatesFile === undefined ? [] : await readPeopleColumns(covariatesFile, request.covariates, people, context);
+  const covariates =
+    covariatesFile === undefined ? [] : await readPeopleColumns(covariatesFile, request.covariates, people, context);
   usablePeople({ trait, covariates, mode });
   return { trait, covariates, mode };
 }
 
 function writeAssociations(predicted: Prediction[], regression: Regression, context: Context): void {
-  const { genes, nSamples, warnings } = predixcan({ ...regression, expression: predicted.map(({ expression }) => expression) });
+  const { genes, nSamples, warnings } = predixcan({
+    ...regression,
+    expression: predicted.map(({ expression }) => expression),
+  });
   for (const warning of warnings) context.warn(warning);
   const rank = (pvalue: number): number => (Number.isNaN(pvalue) ? 2 : pvalue);
   const rows = genes
@@ -52,14 +66,22 @@ export const handler: Handler<'twas predixcan'> = {
     const columns = predicted.map(({ gene, expression }): [string, Float64Array] => [gene.id, expression]);
     writeColumns(context.output('predicted.tsv'), [['FID', samples.familyIds], ['IID', samples.ids], ...columns]);
     const header = ['gene', 'gene_name', 'n_snps_in_model', 'n_snps_used', 'pred_perf_r2', 'pred_perf_pval'];
-    const rows = predictions.map(({ gene, used }) => [gene.id, gene.name, gene.nSnpsInModel, used || NaN, gene.r2, gene.pValue]);
+    const rows = predictions.map(({ gene, used }) => [
+      gene.id,
+      gene.name,
+      gene.nSnpsInModel,
+      used || NaN,
+      gene.r2,
+      gene.pValue,
+    ]);
     writeRows(context.output('prediction_summary.tsv'), header, rows, { digits: FULL_PRECISION });
     if (regression) writeAssociations(predicted, regression, context);
 
     const nWeights = sum(predictions.map(({ gene }) => gene.weights.length));
     const nWeightsUsed = sum(predictions.map(({ used }) => used));
     const text = `${Number(((100 * nWeightsUsed) / nWeights).toPrecision(3))}% of the model's SNPs used (${nWeightsUsed} of ${nWeights}).`;
-    if (nWeightsUsed < LOW_SHARE * nWeights) context.warn(`${text} The others are not in the genotypes with the model's alleles.`);
+    if (nWeightsUsed < LOW_SHARE * nWeights)
+      context.warn(`${text} The others are not in the genotypes with the model's alleles.`);
     else context.note(text);
     return { nSamples: samples.ids.length, nGenes: predicted.length, nWeights, nWeightsUsed };
   },
