@@ -9,8 +9,8 @@ export interface Axis {
 }
 
 export interface Scales {
-  x(value: number): number;
-  y(value: number): number;
+  x: (value: number) => number;
+  y: (value: number) => number;
 }
 
 export interface Panel extends Axis {

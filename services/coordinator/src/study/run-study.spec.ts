@@ -51,7 +51,7 @@ it('gives bystanders a large TWAS z and a PIP near zero, and the causal genes a 
     readTsv(folder, 'truth.tsv').flatMap(({ role, gene, context, marginal_z }) =>
       role === wanted && Math.abs(marginal_z) > 6 ? (genes.get(`${gene} ${context}`) ?? []) : [],
     );
-  expect(Math.max(...resultsOf('causal_gene').map((row) => Number(row.ctwas_pip)))).toBeGreaterThan(0.9);
+  expect(Math.max(...resultsOf('causal').map((row) => Number(row.ctwas_pip)))).toBeGreaterThan(0.9);
   expect(Math.min(...resultsOf('ld_only').map((row) => Number(row.ctwas_pip)))).toBeLessThan(0.1);
 });
 
