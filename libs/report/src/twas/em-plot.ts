@@ -5,23 +5,25 @@ export interface EmPlot {
   /** The variants come last. */
   groups: string[];
   trace: { prior: number[]; variance: number[]; loglik?: number }[];
+  /** Default: 1. */
+  firstStep?: number;
 }
 
 function line(values: number[], colour: string, { x, y }: Scales): string {
-  const points = values.map((value, step) => `${x(step + 1)},${y(value)}`);
-  const last = `<circle cx="${x(values.length)}" cy="${y(values[values.length - 1])}" r="3.5" fill="${colour}"/>`;
+  const points = values.map((value, step) => `${x(step)},${y(value)}`);
+  const last = `<circle cx="${x(values.length - 1)}" cy="${y(values[values.length - 1])}" r="3.5" fill="${colour}"/>`;
   return `<polyline points="${points.join(' ')}" fill="none" stroke="${colour}" stroke-width="2"/>${last}`;
 }
 
 /** How the priors and the log likelihood settled. */
-export function emPlot({ groups, trace }: EmPlot): string {
+export function emPlot({ groups, trace, firstStep = 1 }: EmPlot): string {
   const colours = groups.map((_, k) => (k === groups.length - 1 ? NEUTRAL : colourOf(k)));
   const panel = (label: string, series: number[][], inks: string[], more: number[] = []): Panel => ({
     label,
     domain: extentOf([...series.flat(), ...more]),
-    draw: (scales) =>
+    draw: ({ x, y }) =>
       series
-        .map((values, k) => line(values, inks[k], scales))
+        .map((values, k) => line(values, inks[k], { x: (step) => x(firstStep + step), y }))
         .reverse()
         .join(''),
   });
@@ -33,7 +35,7 @@ export function emPlot({ groups, trace }: EmPlot): string {
     panel('Prior variance', variances, colours, [0]),
     ...(logliks.every(Number.isFinite) ? [panel('Gain in log likelihood', [logliks], ['#202124'])] : []),
   ];
-  const across = { label: 'Step', domain: extentOf([1, trace.length]), wholeNumbers: true };
+  const across = { label: 'Step', domain: extentOf([firstStep, firstStep + trace.length - 1]), wholeNumbers: true };
   return stackedPanels(
     'Estimation of the priors',
     across,

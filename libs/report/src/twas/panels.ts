@@ -59,7 +59,7 @@ function drawPanel(panel: Panel, x: Scales['x'], top: number): string {
   const grid = ticksOf(panel).map(
     (tick) =>
       `<path d="M${LEFT} ${y(tick)}H${WIDTH - RIGHT}" stroke="${GRID}"/>` +
-      label(`${tick}`, LEFT - 6, y(tick) + 4, 'text-anchor="end"'),
+      label(`${tick}`.length > 6 ? tick.toExponential() : `${tick}`, LEFT - 6, y(tick) + 4, 'text-anchor="end"'),
   );
   const name = label(panel.label, -(top + PANEL_HEIGHT / 2), 16, 'transform="rotate(-90)" text-anchor="middle"');
   const frame = `<path d="M${LEFT} ${top}v${PANEL_HEIGHT}H${WIDTH - RIGHT}" fill="none" stroke="${INK}"/>`;

@@ -22,7 +22,7 @@ export interface PriorOptions extends CtwasOptionsDefaults {
   onStep?: (step: number) => void;
 }
 
-/** The priors after a step of the second stage, and their log likelihood. */
+/** The priors at the start of the second stage or after one of its steps, and their log likelihood. */
 export interface EmStep extends Priors {
   loglik: number;
 }
@@ -88,15 +88,15 @@ function prefit(map: (state: EmState) => EmUpdate, start: EmState, { niterPrefit
 
 function converge(map: (state: EmState) => EmUpdate, start: EmState, options: PriorOptions): [EmStep[], boolean] {
   const em = new AcceleratedEm(map, options.nullMethod === 'ctwas');
-  const trace: EmStep[] = [];
   let priors = start.prior ? { ...start, prior: start.prior } : map(start).next;
   let update = map(priors);
-  while (trace.length < options.niter) {
+  const trace = [{ ...priors, loglik: update.loglik }];
+  while (trace.length <= options.niter) {
     const before = update.loglik;
     priors = em.advance(priors, update);
     update = map(priors);
     trace.push({ ...priors, loglik: update.loglik });
-    options.onStep?.(trace.length);
+    options.onStep?.(trace.length - 1);
     if (!(Math.abs(update.loglik - before) >= options.emTol)) return [trace, true];
   }
   return [trace, false];
@@ -158,7 +158,7 @@ export function estimatePriors(all: RegionScores[], groups: Group[], options: Pr
     const last = trace[trace.length - 1];
     const sizes = scaleVariants(sizesOf(scores, groups), 1 / thin);
     const warnings = checkCollapse(last, sizes, names, used.length);
-    if (!converged) warnings.push(`The EM did not converge in ${plural(trace.length, 'step')}; raise --niter.`);
+    if (!converged) warnings.push(`The EM did not converge in ${plural(options.niter, 'step')}; raise --niter.`);
     const { prior, variance } = last;
     return { prior, variance, sizes, pSingleEffect, regionsUsed: used.length, trace, converged, warnings };
   });

@@ -10,7 +10,7 @@ export function writePlots(
   annotation: Annotation | undefined,
   { gwas, context }: Analysis,
 ): void {
-  if (trace.length) writeFileSync(context.output('em.svg'), emPlot({ groups, trace }));
+  if (trace.length) writeFileSync(context.output('em.svg'), emPlot({ groups, trace, firstStep: 0 }));
   for (const { name, chrom, genes, variants, pip } of loci) {
     const plot = ctwasLocusPlot({
       title: name,

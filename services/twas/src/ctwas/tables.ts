@@ -45,7 +45,7 @@ export function writeParameters(groups: GroupSummary[], trace: EmStep[], context
   });
   writeRows(context.output('parameters.tsv'), [...header, 'prop_heritability'], rows);
   const steps = trace.flatMap(({ prior, variance, loglik }, step) =>
-    groups.map(({ group }, k) => [step + 1, group, prior[k], variance[k], loglik]),
+    groups.map(({ group }, k) => [step, group, prior[k], variance[k], loglik]),
   );
   writeRows(context.output('em.tsv'), ['iteration', 'group', 'prior', 'prior_var', 'loglik'], steps);
 }
