@@ -3,5 +3,6 @@ export { type Finished, CLI, locusmesh, succeed } from './command';
 export { expectAllClose, onBothBackends } from './expectations';
 export { expectToSurviveDamage } from './damage';
 export { contentsOf, readJson, readTsv, tempFolder, writeFiles } from './files';
+export { centred, innerProduct, simulateLocus } from './locus';
 export { Started, startLocusmesh, stopAll, until } from './processes';
 export { PYTHON, canRun, findProgram, runProgram } from './programs';

@@ -31,7 +31,7 @@ function lacksSigns(ld: Matrix<FloatArray>): boolean {
       if (row[k] < 0.1 * chained) dips++;
     }
   }
-  return dips >= 10 && dips >= 0.01 * tested;
+  return dips >= 10 && dips >= 0.003 * tested;
 }
 
 /** A user's LD matrix for this many z-scores, checked and symmetric. */

@@ -1,4 +1,4 @@
-import { axpy, dot, kernelVector, maximum } from '@locusmesh/math';
+import { axpy, dot, kernelVector } from '@locusmesh/math';
 import { LdMismatch } from './ld-mismatch';
 import { type SingleEffect, SingleEffectRegression } from './single-effect';
 import type { SusieData } from './susie-data';
@@ -26,7 +26,7 @@ export interface SusieModel {
 }
 
 /** Entries of an effect's mean that are this much smaller than its largest vanish in the rounding of X'X b anyway. */
-const NEGLIGIBLE = 1e-19;
+const NEGLIGIBLE = 1e-16;
 
 /** An effect with its posterior mean b and the product X'X b, which make both the residual and the ELBO cheap. */
 interface Term {
@@ -54,12 +54,12 @@ function expectedSquare({ alpha, mu2 }: SingleEffect, diagonal: Float64Array): n
   return total;
 }
 
-function updateEffect(effect: SingleEffect, regression: SingleEffectRegression, settings: IbssSettings): void {
+function updateEffect(effect: SingleEffect, regression: SingleEffectRegression, data: SusieData, settings: IbssSettings): void {
   const method = settings.estimatePriorVariance ? settings.estimatePriorMethod : undefined;
   const orZero = (variance: number): number =>
     regression.logBayesFactor(variance) <= settings.checkNullThreshold ? 0 : variance;
   if (method === 'optim') {
-    const best = regression.bestPriorVariance();
+    const best = regression.bestPriorVariance(data.traitVariance ? data.traitVariance * (data.n - 1) : data.yty);
     if (regression.logBayesFactor(best) >= regression.logBayesFactor(effect.priorVariance)) effect.priorVariance = best;
   }
   if (method === 'optim' || method === 'simple') effect.priorVariance = orZero(effect.priorVariance);
@@ -79,8 +79,7 @@ function expectedRss({ yty, xty, diagonal }: SusieData, terms: Term[], fitted: F
 /** Iterative Bayesian stepwise selection (Wang et al. 2020, algorithm 1). It moves `model` on from where it stands. */
 export function runIbss(data: SusieData, logPrior: Float64Array, model: SusieModel, settings: IbssSettings): void {
   const size = logPrior.length;
-  const unit = data.yty / maximum(data.diagonal);
-  const regression = new SingleEffectRegression(data.diagonal, logPrior, unit, settings.varianceFactors);
+  const regression = new SingleEffectRegression(data.diagonal, logPrior, settings.varianceFactors);
   const { residual } = regression;
   const fitted = kernelVector(size);
   const terms = model.effects.map((effect) => ({
@@ -99,8 +98,8 @@ export function runIbss(data: SusieData, logPrior: Float64Array, model: SusieMod
     const variance = (regression.residualVariance = model.residualVariance);
     for (const term of terms) {
       axpy(-1, term.product, fitted);
-      for (let j = 0; j < size; j++) residual[j] = data.xty[j] - fitted[j];
-      updateEffect(term.effect, regression, settings);
+      regression.setResidual(data.xty, fitted);
+      updateEffect(term.effect, regression, data, settings);
       refreshMean(data, term);
       axpy(1, term.product, fitted);
       const gain = 2 * dot(term.mean, residual) - expectedSquare(term.effect, data.diagonal);

@@ -4,6 +4,7 @@ import {
   combineRows,
   dot,
   inKernelMemory,
+  isInKernelMemory,
   kernelMatrix,
   kernelVector,
   multiply,
@@ -11,6 +12,7 @@ import {
   withKernelScope,
   zeros,
 } from '@locusmesh/math';
+import { multiplySymmetric } from '@locusmesh/math/symmetric';
 import type { Design } from './design';
 import type { SusieData } from './susie-data';
 
@@ -68,7 +70,12 @@ export function matrixLd(given: Matrix<FloatArray>): LdOperator {
   const matrix = { ...given, data: inKernelMemory(given.data) };
   return {
     size: matrix.rows,
-    multiply: (b, out) => combineRows(matrix, b, out),
+    multiply(b, out) {
+      let used = 0;
+      for (let j = 0; j < b.length; j++) if (b[j] !== 0) used++;
+      const isDense = used > 0.6 * b.length && isInKernelMemory(b) && isInKernelMemory(out);
+      (isDense ? multiplySymmetric : combineRows)(matrix, b, out);
+    },
     entry: (i, j) => matrix.data[i * matrix.rows + j],
   };
 }

@@ -1,4 +1,5 @@
-import { expInto, kernelVector, maximum, minimiseScalar, softmaxInto } from '@locusmesh/math';
+import { expInto, kernelVector, logAddExp, maximum, minimiseScalar, softmaxInto } from '@locusmesh/math';
+import { AffineLogSum } from '@locusmesh/math/log-sum';
 
 /** The posterior of one effect, on the fitting scale. Under a null weight the arrays end with an entry for "no variant". */
 export interface SingleEffect {
@@ -13,58 +14,84 @@ export interface SingleEffect {
   priorVariance: number;
 }
 
-/** susieR's range of log V. Here V counts in the data's own unit, so that the fit does not depend on the trait's. */
-const LOG_VARIANCE = { least: -30, most: 15 };
-/** Below this share of the smallest sampling variance, ℓ is a straight line through zero. */
-const LINEAR_BELOW = 1e-5;
+/** susieR's interval for log V, which we take in units of the data. */
+const SEARCH = { low: -30, high: 15, tolerance: 1e-7 };
+/**
+ * ℓ can have two peaks, and a global search would add weak effects that susieR does not report. So the peak that its
+ * search finds stands, unless the strongest variant's is this much higher.
+ */
+const CLEARLY_HIGHER = 1;
+/** Where V is this share of the smallest sampling variance, ℓ is a straight line through zero. */
+const LINEAR_BELOW = 1e-7;
 
 /** The regression of a residual on one variant at a time (Wang et al. 2020, section 2). */
 export class SingleEffectRegression {
-  /** X'r for the residual r. The caller fills it. */
+  /** X'r for the residual r. */
   readonly residual: Float64Array;
   residualVariance = 1;
   private readonly logWeights: Float64Array;
+  private readonly largestDiagonal: number;
+  /** Set where all columns that vary share one diagonal, as standardised ones do. ℓ is then one call of a kernel. */
+  private readonly shared?: { sum: AffineLogSum; logIdleWeight: number };
 
   constructor(
     private readonly diagonal: Float64Array,
     private readonly logPrior: Float64Array,
-    /** The prior variance of an effect that would explain the whole trait. */
-    private readonly unit: number,
     /** Each variant's prior variance as a multiple of the effect's. Default: 1. */
     private readonly varianceFactors?: Float64Array,
   ) {
     this.residual = kernelVector(diagonal.length);
     this.logWeights = kernelVector(diagonal.length);
+    this.largestDiagonal = maximum(diagonal);
+    if (varianceFactors || diagonal.some((d) => d !== 0 && d !== this.largestDiagonal)) return;
+    this.shared = { sum: new AffineLogSum(diagonal.length), logIdleWeight: -Infinity };
+    for (let j = 0; j < diagonal.length; j++) {
+      if (diagonal[j] > 0) this.shared.sum.base[j] = logPrior[j];
+      else this.shared.logIdleWeight = logAddExp(this.shared.logIdleWeight, logPrior[j]);
+    }
+  }
+
+  /** Takes X'y less X'X times the other effects. */
+  setResidual(xty: Float64Array, fitted: Float64Array): void {
+    const { residual } = this;
+    const squares = this.shared?.sum.x;
+    for (let j = 0; j < residual.length; j++) residual[j] = xty[j] - fitted[j];
+    if (squares) for (let j = 0; j < residual.length; j++) squares[j] = residual[j] * residual[j];
   }
 
   /** ℓ(V), the log Bayes factor of an effect of this prior variance. */
   logBayesFactor(priorVariance: number): number {
     if (priorVariance === 0) return 0;
+    const { shared, residualVariance } = this;
+    if (shared) {
+      const ratio = (priorVariance * this.largestDiagonal) / residualVariance;
+      const slope = (0.5 * priorVariance) / (residualVariance * residualVariance * (1 + ratio));
+      return logAddExp(shared.sum.at(slope) - 0.5 * Math.log1p(ratio), shared.logIdleWeight);
+    }
     const weights = this.fillLogWeights(priorVariance);
     const largest = maximum(weights);
     return largest + Math.log(expInto(weights, weights, largest));
   }
 
-  /**
-   * The V at a peak of ℓ, by Brent's search as in susieR. ℓ can also have a low, narrow peak beside V = 0, which this
-   * search passes over; a global one would add weak effects that susieR does not report.
-   */
-  bestPriorVariance(): number {
-    const { residual, diagonal, unit } = this;
-    let largestSquare = 0;
-    for (let j = 0; j < diagonal.length; j++) {
-      if (diagonal[j] > 0) largestSquare = Math.max(largestSquare, (residual[j] / diagonal[j]) ** 2);
-    }
+  /** The V at the peak of ℓ. `traitSquares` is the trait's sum of squares, which gives the search its units. */
+  bestPriorVariance(traitSquares: number): number {
+    const { largestDiagonal } = this;
+    const { largestSquare, strongestSquare } = this.squaredEstimates();
     if (!(largestSquare > 0 && largestSquare < Infinity)) return 0;
-    const floor = (LINEAR_BELOW * this.residualVariance) / maximum(diagonal);
-    const slope = this.logBayesFactor(floor) / floor;
+    const linearBelow = Math.log((LINEAR_BELOW * this.residualVariance) / largestDiagonal);
+    let lossAtBound: number | undefined;
     const loss = (logVariance: number): number => {
-      const variance = unit * Math.exp(logVariance);
-      return -(variance < floor ? slope * variance : this.logBayesFactor(variance));
+      if (logVariance > linearBelow) return -this.logBayesFactor(Math.exp(logVariance));
+      lossAtBound ??= -this.logBayesFactor(Math.exp(linearBelow));
+      return lossAtBound * Math.exp(logVariance - linearBelow);
     };
+    const unit = Math.log(traitSquares / largestDiagonal);
     // No variant's Bayes factor rises beyond its squared estimate.
-    const most = Math.max(LOG_VARIANCE.most, Math.log(largestSquare / unit));
-    return unit * Math.exp(minimiseScalar(loss, LOG_VARIANCE.least, most, 1e-7).x);
+    const top = Math.log(largestSquare);
+    const found = minimiseScalar(loss, unit + SEARCH.low, Math.max(unit + SEARCH.high, top), SEARCH.tolerance);
+    const strongest = Math.log(strongestSquare);
+    if (!(loss(strongest) < found.value - CLEARLY_HIGHER)) return found.value < 0 ? Math.exp(found.x) : 0;
+    return Math.exp(minimiseScalar(loss, strongest - 2, top, SEARCH.tolerance).x);
   }
 
   /** Sets an effect to its posterior under its own prior variance. */
@@ -80,6 +107,23 @@ export class SingleEffectRegression {
       mu[j] = (variance * residual[j]) / residualVariance;
       mu2[j] = variance + mu[j] * mu[j];
     }
+  }
+
+  /** Of the variants that may hold the effect: the largest squared estimate, and that of the largest |z|. */
+  private squaredEstimates(): { largestSquare: number; strongestSquare: number } {
+    const { residual, diagonal, logPrior } = this;
+    let largestSquare = 0;
+    let strongestSquare = 0;
+    let strength = 0;
+    for (let j = 0; j < diagonal.length; j++) {
+      if (diagonal[j] === 0 || logPrior[j] === -Infinity) continue;
+      const square = (residual[j] / diagonal[j]) ** 2;
+      if (square > largestSquare) largestSquare = square;
+      if (square * diagonal[j] <= strength) continue;
+      strength = square * diagonal[j];
+      strongestSquare = square;
+    }
+    return { largestSquare, strongestSquare };
   }
 
   /** log π + lbf. No density is formed, as the null density underflows near |z| = 39. */

@@ -1,8 +1,9 @@
 import { badInput } from '@locusmesh/errors';
 import { type FloatArray, type Matrix, inKernelMemory } from '@locusmesh/math';
+import { isMirrored } from '@locusmesh/math/symmetric';
 
 /** Both triangles of a tile stay in the cache. */
-const TILE = 32;
+const TILE = 64;
 /** Differences this small come from writing numbers out, and need no warning. */
 const ROUNDING = 1e-6;
 
@@ -17,9 +18,11 @@ export function symmetricInKernelMemory(
 ): Matrix<FloatArray> {
   const order = given.rows;
   const data = inKernelMemory(given.data);
+  const matrix = { ...given, data };
   let largestGap = 0;
   for (let top = 0; top < order; top += TILE) {
     for (let left = 0; left <= top; left += TILE) {
+      if (isMirrored(matrix, top, left, TILE)) continue;
       for (let i = top; i < Math.min(top + TILE, order); i++) {
         const end = Math.min(left + TILE, i + 1);
         for (let j = left; j < end; j++) {
@@ -37,5 +40,5 @@ export function symmetricInKernelMemory(
     }
   }
   if (largestGap > ROUNDING) warnings.push(`${name} is not symmetric, so it was averaged with its transpose.`);
-  return { ...given, data };
+  return matrix;
 }

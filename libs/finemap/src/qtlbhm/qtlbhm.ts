@@ -157,7 +157,7 @@ function warningsAbout(fit: Omit<QtlbhmFit, 'warnings'>, { patternOf }: Annotate
   ].filter((warning) => warning !== false);
 }
 
-/** Fine-maps molecular QTLs with one causal variant each, learning the annotations' weights (Li et al. 2016). */
+/** Fine-maps molecular QTLs with one causal variant each, learning the annotations' weights, as rajanil/qtlBHM does. */
 export function qtlbhm(input: QtlbhmInput): QtlbhmFit {
   const { statistics, priorVar, mintol, priorQtl } = withDefaults(qtlbhmRequestDefaults, input);
   const logFactors = logBayesFactors(statistics, priorVar);

@@ -35,6 +35,17 @@ export class Parameter {
   }
 }
 
+/** y = W x, where `steps` are the distances between W's rows and between its columns. */
+function mixRows(weights: Float32Array, [outStep, inStep]: number[], x: Channels, y: Channels): void {
+  const { mix } = layersKernels();
+  // A narrow x stays in the cache, so a wide y is best written in order, two rows at a time.
+  const batch = y.rows > x.rows ? 2 : y.rows;
+  for (let row = 0; row < y.rows; row += batch) {
+    const [first, rows] = [weights.byteOffset + 4 * row * outStep, Math.min(batch, y.rows - row)];
+    mix(first, outStep, inStep, rows, x.rows, rowAt(x, 0), rowAt(y, row), x.columns);
+  }
+}
+
 /** output = W input, without a bias. W is outputs by inputs. */
 export class Linear {
   readonly weights: Parameter;
@@ -48,20 +59,19 @@ export class Linear {
 
   forward(): void {
     const { input, output, weights } = this;
-    const [ins, outs] = [input.rows, output.rows];
-    layersKernels().mix(weights.values.byteOffset, ins, 1, outs, ins, rowAt(input, 0), rowAt(output, 0), input.columns);
+    mixRows(weights.values, [input.rows, 1], input, output);
   }
 
   /** From the output's gradient, sets that of the weights and, if it is wanted, that of the input. */
   backward(gradient: Channels, inputGradient?: Channels): void {
     const { input, weights } = this;
-    const { correlate, mix } = layersKernels();
+    const { correlate } = layersKernels();
     const [ins, outs, stride] = [input.rows, gradient.rows, input.columns];
     const [x, dy, dw] = [rowAt(input, 0), rowAt(gradient, 0), weights.gradient.byteOffset];
     // The kernel reads its first operand once, so that is the larger.
     if (outs >= ins) correlate(dy, outs, x, ins, stride, dw, ins, 1);
     else correlate(x, ins, dy, outs, stride, dw, 1, ins);
-    if (inputGradient) mix(weights.values.byteOffset, 1, ins, ins, outs, dy, rowAt(inputGradient, 0), stride);
+    if (inputGradient) mixRows(weights.values, [1, ins], gradient, inputGradient);
   }
 }
 
