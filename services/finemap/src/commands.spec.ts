@@ -31,9 +31,9 @@ it("takes BEATRICE's flags and writes its files", () => {
 it("names qtlBHM's outputs after its inputs", () => {
   const rows = Array.from({ length: 400 }, (_, j) => [`g${j % 40}`, `chr1.${j}`, Number(j % 9 === 0), 0.2]);
   const folder = writeFiles({ 'stats.v1.txt': lines(rows), 'open.bed': 'track name=open\nchr1\t0\t150\topen\n' });
-  succeed(folder, 'finemap qtlbhm stats.v1.txt open.bed');
-  expect(readTsv(folder, 'stats_open_1_annotations.txt')).toMatchObject([{ Annotation: 'open', Weight: expect.stringMatching(/\.\d{8}$/) }]);
   succeed(folder, 'finemap qtlbhm --log_file fit.log stats.v1.txt open.bed');
+  expect(readdirSync(folder)).toContain('fit.log');
+  expect(readTsv(folder, 'stats_open_1_annotations.txt')).toMatchObject([{ Annotation: 'open', Weight: expect.stringMatching(/\.\d{8}$/) }]);
 });
 
 it('tells apart p-values that are too small for a double', () => {

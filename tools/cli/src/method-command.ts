@@ -43,11 +43,13 @@ async function toInvocation(
   for (const [flag, value] of given) give(flag, value);
   const hasNoDestination = (): boolean => !destinations.folder && !destinations.named.length;
   const own = flags.filter(({ field }) => field.destination);
-  if (hasNoDestination() && own.length) {
+  // A path for a side output, such as a log, does not say where the results go.
+  const lacksPrefix = own.some((flag) => flag.field.destination?.prefix && !given.has(flag));
+  if (own.length && (hasNoDestination() || (!destinations.folder && lacksPrefix))) {
     const { handlers } = await import('@locusmesh/methods');
     const handler = await handlers[method.command as keyof typeof handlers]();
     const paths = handler.defaultDestinations?.(resolveRequest(method.request, raw) as never) ?? {};
-    for (const flag of own) if (flag.field.key in paths) give(flag, paths[flag.field.key]);
+    for (const flag of own) if (!given.has(flag) && flag.field.key in paths) give(flag, paths[flag.field.key]);
   }
   const request = resolveRequest(method.request, raw);
   if (hasNoDestination()) {
