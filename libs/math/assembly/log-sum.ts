@@ -11,13 +11,15 @@ function termsAt(base: usize, x: usize, slope: v128, at: usize): v128 {
 export function largestAffine(base: usize, x: usize, slope: f64, length: i32): f64 {
   const slopes = f64x2.splat(slope);
   let largest = f64x2.splat(-Infinity);
-  for (let at: usize = 0; at < (<usize>length) << 3; at += 16) largest = f64x2.pmax(largest, termsAt(base, x, slopes, at));
+  for (let at: usize = 0; at < (<usize>length) << 3; at += 16)
+    largest = f64x2.pmax(largest, termsAt(base, x, slopes, at));
   return max(f64x2.extract_lane(largest, 0), f64x2.extract_lane(largest, 1));
 }
 
 /** Σ exp(base + slope · x − largest). The length is even. */
 export function sumExpAffine(base: usize, x: usize, slope: f64, largest: f64, length: i32): f64 {
-  const slopes = f64x2.splat(slope), shift = f64x2.splat(largest);
+  const slopes = f64x2.splat(slope),
+    shift = f64x2.splat(largest);
   let sums = f64x2.splat(0);
   for (let at: usize = 0; at < (<usize>length) << 3; at += 16) {
     const terms = f64x2.sub(termsAt(base, x, slopes, at), shift);

@@ -13,8 +13,14 @@ function addLanes(at: usize, pair: v128): void {
 function addStrip<T>(matrix: usize, order: usize, top: usize, x: usize, y: usize): void {
   const rowBytes = order * sizeof<T>();
   const own = x + (top << 3);
-  const w0 = v128.load64_splat(own), w1 = v128.load64_splat(own, 8), w2 = v128.load64_splat(own, 16), w3 = v128.load64_splat(own, 24);
-  let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0;
+  const w0 = v128.load64_splat(own),
+    w1 = v128.load64_splat(own, 8),
+    w2 = v128.load64_splat(own, 16),
+    w3 = v128.load64_splat(own, 24);
+  let s0 = f64x2.splat(0),
+    s1 = s0,
+    s2 = s0,
+    s3 = s0;
   for (let at = matrix + top * rowBytes; x < own; at += 2 * sizeof<T>(), x += 16, y += 16) {
     const pair = v128.load(x);
     let entries = loadPair<T>(at);
@@ -50,9 +56,11 @@ function differs<T>(tile: usize, mirror: usize, order: usize, size: usize): i32 
   const zero = f64x2.splat(0);
   let unequal = zero;
   for (let i: usize = 0; i < size; i += 2) {
-    let along = tile + i * rowBytes, down = mirror + i * sizeof<T>();
+    let along = tile + i * rowBytes,
+      down = mirror + i * sizeof<T>();
     for (let j: usize = 0; j < size; j += 2, along += 2 * sizeof<T>(), down += 2 * rowBytes) {
-      const a = loadPair<T>(down), b = loadPair<T>(down + rowBytes);
+      const a = loadPair<T>(down),
+        b = loadPair<T>(down + rowBytes);
       const first = f64x2.sub(loadPair<T>(along), v128.shuffle<f64>(a, b, 0, 2));
       const second = f64x2.sub(loadPair<T>(along + rowBytes), v128.shuffle<f64>(a, b, 1, 3));
       unequal = v128.or(unequal, v128.or(f64x2.ne(first, zero), f64x2.ne(second, zero)));

@@ -1,13 +1,20 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { Random } from '@locusmesh/math';
 import { expectAllClose, locusmesh, readJson, readTsv, simulateLocus, succeed, writeFiles } from '@locusmesh/testing';
 
-const { genotypes, y, z, ld } = simulateLocus(1, { 5: 0.8 }, 12, 300);
+const { genotypes, y, z, ld } = simulateLocus(new Random(1, 'locus'), { 5: 0.8 }, 12, 300);
 const lines = (rows, separator = '\t') => rows.map((row) => `${row.join(separator)}\n`).join('');
 
 it('resumes a SuSiE fit where it stopped, and says that it had not converged', () => {
   const folder = writeFiles({
-    'X.csv': lines([['id', ...z.map((_, j) => `v${j}`)], ...y.map((_, i) => [i, ...genotypes.map((copies) => copies[i] + Number(i === 9) / 4)])], ','),
+    'X.csv': lines(
+      [
+        ['id', ...z.map((_, j) => `v${j}`)],
+        ...y.map((_, i) => [i, ...genotypes.map((copies) => copies[i] + Number(i === 9) / 4)]),
+      ],
+      ',',
+    ),
     'y.tsv': lines([['id', 'y'], ...y.entries()]),
   });
   const fit = 'finemap susie --X X.csv --y y.tsv --L 3 --null-weight 0.1 --estimate-prior-method EM';
@@ -20,7 +27,13 @@ it('resumes a SuSiE fit where it stopped, and says that it had not converged', (
 });
 
 it("takes BEATRICE's flags and writes its files", () => {
-  const folder = writeFiles({ 'a.z': lines(z.map((score, j) => [`rs${j}`, score]), ' '), 'a.ld': lines(ld, ' ') });
+  const folder = writeFiles({
+    'a.z': lines(
+      z.map((score, j) => [`rs${j}`, score]),
+      ' ',
+    ),
+    'a.ld': lines(ld, ' '),
+  });
   const command = 'finemap beatrice --z a.z --LD a.ld --N 300 --max_iter 500 --plot_loss False --target out';
   succeed(folder, [...command.split(' '), '--true_loc', '']);
   expect(readFileSync(join(folder, 'out/credible_set.txt'), 'utf8')).toBe('5\n');
@@ -33,7 +46,9 @@ it("names qtlBHM's outputs after its inputs", () => {
   const folder = writeFiles({ 'stats.v1.txt': lines(rows), 'open.bed': 'track name=open\nchr1\t0\t150\topen\n' });
   succeed(folder, 'finemap qtlbhm --log_file fit.log stats.v1.txt open.bed');
   expect(readdirSync(folder)).toContain('fit.log');
-  expect(readTsv(folder, 'stats_open_1_annotations.txt')).toMatchObject([{ Annotation: 'open', Weight: expect.stringMatching(/\.\d{8}$/) }]);
+  expect(readTsv(folder, 'stats_open_1_annotations.txt')).toMatchObject([
+    { Annotation: 'open', Weight: expect.stringMatching(/\.\d{8}$/) },
+  ]);
 });
 
 it('tells apart p-values that are too small for a double', () => {

@@ -2,11 +2,22 @@ import { mkdirSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { susie, susieRss } from '@locusmesh/finemap';
 import { BedWriter } from '@locusmesh/formats/panel';
+import { Random } from '@locusmesh/math';
 import { resolveRequest } from '@locusmesh/runtime';
-import { centred, expectAllClose, innerProduct, readJson, readTsv, simulateLocus, succeed, tempFolder, writeFiles } from '@locusmesh/testing';
+import {
+  centred,
+  expectAllClose,
+  innerProduct,
+  readJson,
+  readTsv,
+  simulateLocus,
+  succeed,
+  tempFolder,
+  writeFiles,
+} from '@locusmesh/testing';
 import { handler } from './regions/regions';
 
-const { genotypes, y, z, n } = simulateLocus(2, { 5: 0.7, 22: -0.7 }, 30, 601);
+const { genotypes, y, z, n } = simulateLocus(new Random(2, 'locus'), { 5: 0.7, 22: -0.7 }, 30, 601);
 const people = y.map((_, i) => `p${i}`);
 const table = (...rows) => rows.map((row) => `${row.join('\t')}\n`).join('');
 const column = (rows, name) => rows.map((row) => Number(row[name]));
@@ -19,7 +30,9 @@ const filled = called.map((copies) => {
   return copies.map((count) => (Number.isNaN(count) ? known.reduce((a, b) => a + b) / known.length : count));
 });
 const around = filled.map(centred);
-const ld = around.map((a) => around.map((b) => innerProduct(a, b) / Math.sqrt(innerProduct(a, a) * innerProduct(b, b))));
+const ld = around.map((a) =>
+  around.map((b) => innerProduct(a, b) / Math.sqrt(innerProduct(a, a) * innerProduct(b, b))),
+);
 const expected = susieRss({ z, ld, n });
 
 function folderWithPanel(files) {
@@ -33,16 +46,43 @@ function folderWithPanel(files) {
 }
 
 it("fits z-scores on a panel as on its LD, and keeps each row's own effect allele", () => {
-  const codings = [['A', 'G', 1], ['g', 'a', -1], ['T', 'C', 1], ['C', 'T', -1]];
-  const rows = z.map((score, j) => [j === 3 ? 'renamed' : `rs${j}`, 'chr1', 100 + j, ...codings[j % 4].with(2, codings[j % 4][2] * score)]);
-  const others = [['rs30', 1, 130, 'A', 'G', 9], ['rs31', 2, 131, 'A', 'G', 9], ['rs7', 1, 107, 'A', 'C', 9]];
-  const folder = folderWithPanel({ 'z.tsv': table(['variant', 'chrom', 'pos', 'effect_allele', 'other_allele', 'z'], ...rows, ...others) });
+  const codings = [
+    ['A', 'G', 1],
+    ['g', 'a', -1],
+    ['T', 'C', 1],
+    ['C', 'T', -1],
+  ];
+  const rows = z.map((score, j) => [
+    j === 3 ? 'renamed' : `rs${j}`,
+    'chr1',
+    100 + j,
+    ...codings[j % 4].with(2, codings[j % 4][2] * score),
+  ]);
+  const others = [
+    ['rs30', 1, 130, 'A', 'G', 9],
+    ['rs31', 2, 131, 'A', 'G', 9],
+    ['rs7', 1, 107, 'A', 'C', 9],
+  ];
+  const folder = folderWithPanel({
+    'z.tsv': table(['variant', 'chrom', 'pos', 'effect_allele', 'other_allele', 'z'], ...rows, ...others),
+  });
   succeed(folder, `finemap susie-rss --z z.tsv --ld-panel panel --region 1:1-1000 --n ${n} --out out`);
   const variants = readTsv(folder, 'out/variants.tsv');
   expectAllClose(column(variants, 'pip'), expected.pip, CLOSE);
-  expectAllClose(column(variants, 'coef'), expected.coef.map((coef, j) => coef * codings[j % 4][2]), CLOSE);
+  expectAllClose(
+    column(variants, 'coef'),
+    expected.coef.map((coef, j) => coef * codings[j % 4][2]),
+    CLOSE,
+  );
   expect(variants.slice(0, 4).map((row) => row.effect_allele)).toEqual(['A', 'G', 'A', 'G']);
-  const counts = { n_matched: 30, n_swapped: 15, n_strand_flipped: 14, n_absent: 1, n_allele_mismatch: 1, n_constant: 1 };
+  const counts = {
+    n_matched: 30,
+    n_swapped: 15,
+    n_strand_flipped: 14,
+    n_absent: 1,
+    n_allele_mismatch: 1,
+    n_constant: 1,
+  };
   expect(readJson(folder, 'out/summary.json').panel_match).toMatchObject(counts);
 });
 

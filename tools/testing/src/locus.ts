@@ -1,4 +1,7 @@
-import { Random } from '@locusmesh/math';
+interface Random {
+  uniform(): number;
+  normal(): number;
+}
 
 export interface SimulatedLocus {
   /** Copies of an allele, variants by samples. */
@@ -24,8 +27,7 @@ function unitVector(values: number[]): number[] {
 }
 
 /** People whose LD decays along a locus, with a trait of unit noise and these effects per allele, by variant. */
-export function simulateLocus(seed: number, effects: Record<number, number>, variants = 30, n = 400): SimulatedLocus {
-  const random = new Random(seed, 'locus');
+export function simulateLocus(random: Random, effects: Record<number, number>, variants = 30, n = 400): SimulatedLocus {
   const draw = (): number => Number(random.uniform() < 0.35);
   let haplotypes = Array.from({ length: 2 * n }, draw);
   const genotypes = Array.from({ length: variants }, () => {

@@ -33,17 +33,19 @@ function plainLogits(z, widths, parameters) {
   let channels = [z];
   for (const [k, width] of widths.entries()) {
     const [weights, gain, offset] = parameters.slice(3 * k);
-    channels = mix(channels, weights, width).map(centred).map((channel) => {
-      const deviation = Math.sqrt(innerProduct(channel, channel) / z.length + 1e-5);
-      return channel.map((value, j) => Math.max(0, (gain[j] * value) / deviation + offset[j]));
-    });
+    channels = mix(channels, weights, width)
+      .map(centred)
+      .map((channel) => {
+        const deviation = Math.sqrt(innerProduct(channel, channel) / z.length + 1e-5);
+        return channel.map((value, j) => Math.max(0, (gain[j] * value) / deviation + offset[j]));
+      });
   }
   const [first, second] = mix(channels, parameters.at(-1), 2);
   return first.map((value, j) => value - second[j]);
 }
 
 it("has the loss's gradient right, through the draw and every layer", () => {
-  const locus = simulateLocus(1, { 4: 0.5 }, 19);
+  const locus = simulateLocus(new Random(1, 'locus'), { 4: 0.5 }, 19);
   const [model, random, widths, temperature] = [modelOf(locus), new Random(2), [3, 7, 5], 0.9];
   const network = new ProposalNetwork(model.z, widths, random);
   for (const { values } of network.parameters.filter((_, k) => k % 3)) {
@@ -67,7 +69,7 @@ it("has the loss's gradient right, through the draw and every layer", () => {
 });
 
 it.each([1, 2, 3])('puts its probability on the planted effects by training alone (seed %i)', (seed) => {
-  const model = modelOf(simulateLocus(seed, { 8: 0.6, 45: -0.6 }, 60, 1500));
+  const model = modelOf(simulateLocus(new Random(seed, 'locus'), { 8: 0.6, 45: -0.6 }, 60, 1500));
   const { probabilities } = train(model, { ...beatriceOptionsDefaults, seed });
   // With no biases, a variant whose units are all off gets exactly one half, and training often settles there.
   expect([...probabilities.keys()].filter((j) => probabilities[j] > 0.4)).toEqual([8, 45]);
@@ -75,9 +77,11 @@ it.each([1, 2, 3])('puts its probability on the planted effects by training alon
 });
 
 describe('on a locus small enough to enumerate', () => {
-  const locus = simulateLocus(4, { 2: 0.3, 7: 0.25 }, 10);
+  const locus = simulateLocus(new Random(4, 'locus'), { 2: 0.3, 7: 0.25 }, 10);
   const model = modelOf(locus, 20);
-  const everyConfiguration = Array.from({ length: 1024 }, (_, bits) => [...locus.z.keys()].filter((j) => (bits >> j) & 1));
+  const everyConfiguration = Array.from({ length: 1024 }, (_, bits) =>
+    [...locus.z.keys()].filter((j) => (bits >> j) & 1),
+  );
   const exactlyGiven = (given, configurations = everyConfiguration) => {
     const massOf = (wanted) =>
       configurations
@@ -104,7 +108,11 @@ describe('on a locus small enough to enumerate', () => {
   });
 
   it('scores a drop as it scores what is left', () => {
-    const expected = [[5, 7], [2, 7], [2, 5]].map((variants) => model.score(variants));
+    const expected = [
+      [5, 7],
+      [2, 7],
+      [2, 5],
+    ].map((variants) => model.score(variants));
     expectAllClose(model.scoresWithout([2, 5, 7]), expected, { absolute: 1e-10 });
   });
 });

@@ -54,7 +54,12 @@ function expectedSquare({ alpha, mu2 }: SingleEffect, diagonal: Float64Array): n
   return total;
 }
 
-function updateEffect(effect: SingleEffect, regression: SingleEffectRegression, data: SusieData, settings: IbssSettings): void {
+function updateEffect(
+  effect: SingleEffect,
+  regression: SingleEffectRegression,
+  data: SusieData,
+  settings: IbssSettings,
+): void {
   const method = settings.estimatePriorVariance ? settings.estimatePriorMethod : undefined;
   const orZero = (variance: number): number =>
     regression.logBayesFactor(variance) <= settings.checkNullThreshold ? 0 : variance;

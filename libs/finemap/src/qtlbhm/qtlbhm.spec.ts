@@ -23,7 +23,11 @@ it('has the gradient and the observed information of its likelihood', () => {
 
 it('counts a variant once, from the start of an interval to just before its end', () => {
   const position = Array.from({ length: 300 }, (_, j) => 299 - j);
-  const intervals = [[10, 80, 'a'], [50, 110, 'a'], [0, 99, 'b']].map(([start, end, label]) => ({ chrom: '1', start, end, label }));
+  const intervals = [
+    [10, 80, 'a'],
+    [50, 110, 'a'],
+    [0, 99, 'b'],
+  ].map(([start, end, label]) => ({ chrom: '1', start, end, label }));
   const annotated = annotate({ chrom: position.map(() => '1'), position }, intervals);
   expect(annotated).toMatchObject({ labels: ['a'], counts: [100], skipped: ['b'] });
 });

@@ -9,7 +9,9 @@ const byPerson = (columns) => columns[0].map((_, i) => columns.map((column) => c
 const fitOf = (genotypes, y, options = {}) => susie({ X: byPerson(genotypes), y, ...options });
 
 function forSomeLoci(check) {
-  const property = fc.property(fc.nat(), (seed) => check(simulateLocus(seed, EFFECTS, 30, 203), new Random(seed)));
+  const property = fc.property(fc.nat(), (seed) =>
+    check(simulateLocus(new Random(seed, 'locus'), EFFECTS, 30, 203), new Random(seed)),
+  );
   fc.assert(property, { seed: 1, numRuns: 8 });
 }
 
@@ -36,7 +38,14 @@ it('gives the same PIPs and opposite effects when alleles are recoded', () =>
 it('gives the same PIPs when the trait is shifted and rescaled', () =>
   forSomeLoci(({ genotypes, y }, random) => {
     const scale = 10 ** (8 * random.uniform() - 2);
-    expectAllClose(fitOf(genotypes, y.map((value) => scale * (value + 7))).pip, fitOf(genotypes, y).pip, CLOSE);
+    expectAllClose(
+      fitOf(
+        genotypes,
+        y.map((value) => scale * (value + 7)),
+      ).pip,
+      fitOf(genotypes, y).pip,
+      CLOSE,
+    );
   }));
 
 it('gives one fit from packed genotypes, from any numbers, and from their sufficient statistics', () =>
@@ -58,11 +67,16 @@ it('gives one fit from packed genotypes, from any numbers, and from their suffic
   }));
 
 it('fits with covariates as it fits their residuals', () => {
-  const { genotypes, y } = simulateLocus(3, EFFECTS);
+  const { genotypes, y } = simulateLocus(new Random(3, 'locus'), EFFECTS);
   const random = new Random(3);
   const covariates = [genotypes[12].map((copies) => copies + random.normal()), y.map(() => random.integer(2))];
   const basis = covariates.map(centred);
-  const factor = cholesky(toDoubleMatrix(basis.map((a) => basis.map((b) => innerProduct(a, b))), 'Gram'));
+  const factor = cholesky(
+    toDoubleMatrix(
+      basis.map((a) => basis.map((b) => innerProduct(a, b))),
+      'Gram',
+    ),
+  );
   const residualOf = (values) => {
     const slopes = Float64Array.from(basis, (column) => innerProduct(column, values));
     solveCholesky(factor, slopes);
@@ -84,7 +98,7 @@ it.each([0, 1])('filters a trend of order %i with a gap as SuSiE does on the exp
 });
 
 it("leaves the caller's arrays as they were", () => {
-  const { z, ld, n } = simulateLocus(5, EFFECTS);
+  const { z, ld, n } = simulateLocus(new Random(5, 'locus'), EFFECTS);
   const input = { z: Float64Array.from(z).with(2, NaN), ld: toDoubleMatrix(ld.with(0, ld[0].with(1, 0.5)), 'LD'), n };
   const [scores, entries] = [input.z.slice(), input.ld.data.slice()];
   expect(susieRss({ ...input, L: 1 }).warnings.join()).toMatch(/not symmetric.*missing/);
@@ -92,11 +106,21 @@ it("leaves the caller's arrays as they were", () => {
 });
 
 it.each([1, 2, 3, 4])('refuses r² for r in a locus that has unlinked variants (seed %i)', (seed) => {
-  const { z, ld, n } = simulateLocus(seed, EFFECTS, 80);
+  const { z, ld, n } = simulateLocus(new Random(seed, 'locus'), EFFECTS, 80);
   expect(() => susieRss({ z, ld: ld.map((row) => row.map((r) => r * r)), n })).toThrow(/seems to hold r²/);
 });
 
 it('says why a set was dropped', () => {
-  const fit = susieRss({ z: [6, 6], ld: [[1, 0.4], [0.4, 1]], n: 1000, L: 1 });
-  expect(fit.droppedSets).toEqual([{ effect: 0, reason: 'impure', size: 2, lead: 0, weakPair: { variants: [0, 1], absCorr: 0.4 } }]);
+  const fit = susieRss({
+    z: [6, 6],
+    ld: [
+      [1, 0.4],
+      [0.4, 1],
+    ],
+    n: 1000,
+    L: 1,
+  });
+  expect(fit.droppedSets).toEqual([
+    { effect: 0, reason: 'impure', size: 2, lead: 0, weakPair: { variants: [0, 1], absCorr: 0.4 } },
+  ]);
 });

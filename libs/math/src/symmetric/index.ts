@@ -22,7 +22,12 @@ export function multiplySymmetric({ rows: order, data }: Matrix<FloatArray>, x: 
 }
 
 /** Whether a tile of even size lies inside the matrix, is finite, and equals its mirror image exactly. */
-export function isMirrored({ rows: order, data }: Matrix<FloatArray>, top: number, left: number, size: number): boolean {
+export function isMirrored(
+  { rows: order, data }: Matrix<FloatArray>,
+  top: number,
+  left: number,
+  size: number,
+): boolean {
   if (Math.max(top, left) + size > order) return false;
   const differ = symmetricKernels()[data.BYTES_PER_ELEMENT === 4 ? 'singleTilesDiffer' : 'doubleTilesDiffer'];
   const at = (i: number, j: number): number => data.byteOffset + (i * order + j) * data.BYTES_PER_ELEMENT;
