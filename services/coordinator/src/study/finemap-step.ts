@@ -63,13 +63,14 @@ async function finemapBatch(
     ]),
   );
   writeRows(path, HEADER, rows);
-  const { method, susie } = study.finemap;
+  const { method, susie, beatrice } = study.finemap;
   const task = await context.run('finemap regions', {
     variants: path,
     ldPanel: study.ldPanel,
     n: study.gwas.n,
     method,
     susie,
+    beatrice,
   });
   task.keepIn('finemap', { without: ['summary.json'] });
   return task.response.regions.map((fit, i) => ({ ...fit, ...batch[i] }));
