@@ -55,7 +55,9 @@ export class IdIndex {
   }
 
   id(number: number): string {
-    return decodeText(this.bytes.subarray(this.ends.data[number], this.ends.data[number + 1]));
+    const { bytes, ends } = this;
+    const text = bytes.toString('utf8', ends.data[number], ends.data[number + 1]);
+    return text.includes('\uFFFD') ? decodeText(bytes.subarray(ends.data[number], ends.data[number + 1])) : text;
   }
 
   clear(): void {

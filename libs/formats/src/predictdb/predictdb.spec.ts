@@ -1,5 +1,6 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { tempFolder, writeFiles } from '@locusmesh/testing';
 import { forEachGeneCovariance, parseVarId, readPredictDb, writePredictDb } from '.';
 import { loadSqlite } from './sqlite';
@@ -43,6 +44,42 @@ it('reads the schema of 2016, with numbers stored as text', async () => {
       weights: [{ rsid: 'rs1', otherAllele: 'C', effectAllele: 'T', weight: 0.5 }],
     },
   ]);
+});
+
+it.each([
+  ['PRAGMA page_size = 512', ''],
+  ['PRAGMA encoding = "UTF-16be"', ''],
+  ['PRAGMA page_size = 65536', ' NOT NULL'],
+])('reads what SQLite wrote over many pages, with long rows and after deletions (%s%s)', async (pragma, constraint) => {
+  const path = await databaseOf(`${pragma};
+    CREATE TABLE weights (gene TEXT${constraint}, [rsid], \`ref_allele\`, "eff_allele", weight REAL);
+    WITH RECURSIVE n(i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < 600)
+    INSERT INTO weights SELECT 'é', 'rs' || i, printf('%.*c', 9 * i, 'A'), 'C', (i - 300) * i * i * i / 2.0 FROM n;
+    DELETE FROM weights WHERE rowid % 7 = 0; ALTER TABLE weights ADD COLUMN varID`);
+  const numbers = Array.from({ length: 600 }, (_, i) => i + 1).filter((i) => i % 7);
+  const weights = numbers.map((i) => ({
+    rsid: `rs${i}`,
+    otherAllele: 'A'.repeat(9 * i),
+    effectAllele: 'C',
+    weight: ((i - 300) * i ** 3) / 2,
+  }));
+  expect((await readPredictDb(path)).genes).toEqual([{ id: 'é', weights }]);
+});
+
+it('refuses a file that was cut short, and meets any other damage with a result or a message', async () => {
+  const path = join(tempFolder(), 'model.db');
+  await writePredictDb(path, [{ id: 'a', weights: Array(400).fill(WEIGHT) }]);
+  const whole = readFileSync(path);
+  writeFileSync(path, whole.subarray(0, -100));
+  await expect(readPredictDb(path)).rejects.toThrow('truncated');
+  const damage = fc.array(fc.tuple(fc.nat(whole.length / 4096 - 1), fc.nat(120), fc.nat(255)), { maxLength: 5 });
+  const property = fc.asyncProperty(damage, (changes) => {
+    const bytes = Buffer.from(whole);
+    for (const [page, offset, value] of changes) bytes[4096 * page + offset] = value;
+    writeFileSync(path, bytes);
+    return readPredictDb(path).then(Boolean, ({ name }) => name === 'LocusmeshError');
+  });
+  await fc.assert(property, { seed: 1, numRuns: 150 });
 });
 
 it('names what is wrong with a file', async () => {

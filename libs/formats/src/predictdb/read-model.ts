@@ -1,10 +1,7 @@
 import { badFile, quote } from '@locusmesh/errors';
-import type { Database, SqlValue } from 'sql.js';
 import type { GeneModel, PredictDb } from './model';
-import { columnsOf, quoteName, withDatabase } from './sqlite';
-
-/** Joins a row's texts, because fetching a string from SQLite costs far more than cutting one up. */
-const UNIT_SEPARATOR = '\x1f';
+import { type SqlTable, withTables } from './sqlite';
+import type { SqlValue } from './sqlite-pages';
 
 /** Today's name of each column of `extra`, then that of 2016. */
 const EXTRA_COLUMNS = [
@@ -18,62 +15,60 @@ const EXTRA_COLUMNS = [
   ['phi'],
 ];
 
-function findColumn(columns: string[], names: string[]): string | undefined {
-  const found = names.map((name) => columns.find((column) => column.toLowerCase() === name.toLowerCase()));
-  return found.find((column) => column !== undefined);
+/** The first of these columns that the table has, or −1. */
+function findColumn({ columns }: SqlTable, ...names: string[]): number {
+  const found = names.map((name) => columns.findIndex((column) => column.toLowerCase() === name.toLowerCase()));
+  return found.find((column) => column >= 0) ?? -1;
 }
 
-const textOf = (value: SqlValue): string | undefined => (value === null || value === '' ? undefined : String(value));
+const textOf = (value?: SqlValue): string | undefined => String(value ?? '') || undefined;
 
-function numberOf(value: SqlValue): number | undefined {
+function numberOf(value?: SqlValue): number | undefined {
   const number = typeof value === 'number' ? value : Number(textOf(value));
   return Number.isNaN(number) ? undefined : number;
 }
 
-function readExtra(database: Database, genes: Map<string, GeneModel>): boolean {
-  const columns = columnsOf(database, 'extra');
-  const found = EXTRA_COLUMNS.map((names) => findColumn(columns, names));
-  if (found[0] === undefined) return false;
-  const selected = found.map((column) => (column === undefined ? 'NULL' : quoteName(column)));
-  const rows = database.exec(`SELECT ${selected.join()} FROM extra`).flatMap(({ values }) => values);
-  for (const [gene, name, type, ...numbers] of rows) {
+function readExtra(table: SqlTable, genes: Map<string, GeneModel>): void {
+  const columns = EXTRA_COLUMNS.map((names) => findColumn(table, ...names));
+  table.forEachRow((values) => {
+    const [gene, name, type, ...numbers] = columns.map((column) => (column < 0 ? null : values[column]));
     const id = textOf(gene);
-    if (id === undefined || genes.has(id)) continue;
+    if (id === undefined || genes.has(id)) return;
     const [nSnpsInModel, r2, pValue, qValue, phi] = numbers.map(numberOf);
     genes.set(id, { id, name: textOf(name), type: textOf(type), nSnpsInModel, r2, pValue, qValue, phi, weights: [] });
-  }
-  return found.at(-1) !== undefined;
+  });
 }
 
-function weightsQuery(path: string, database: Database, snpKey: string): string {
-  const columns = columnsOf(database, 'weights');
-  if (!columns.length) throw badFile('NOT_A_MODEL', { path }, 'there is no table `weights`, which a model must have.');
-  const required = (name: string): string => {
-    const column = findColumn(columns, [name]);
-    if (column !== undefined) return quoteName(column);
-    const cause = `the table \`weights\` has no column ${quote(name)}; its columns are ${columns.map(quote).join(', ')}.`;
+function readWeights(path: string, table: SqlTable, snpKey: string, genes: Map<string, GeneModel>): void {
+  const required = ['gene', snpKey, 'ref_allele', 'eff_allele', 'weight'];
+  const [geneColumn, keyColumn, otherColumn, effectColumn, weightColumn] = required.map((name) => {
+    if (findColumn(table, name) >= 0) return findColumn(table, name);
+    const cause = `the table \`weights\` has no column ${quote(name)}; its columns are ${table.columns.map(quote).join(', ')}.`;
     throw badFile('MISSING_COLUMN', { path }, cause);
-  };
-  const varId = findColumn(columns, ['varID']) === undefined ? 'NULL' : required('varID');
-  const alleles = [`upper(${required('ref_allele')})`, `upper(${required('eff_allele')})`];
-  const texts = [required('gene'), required(snpKey), varId, ...alleles].map((text) => `ifnull(${text}, '')`);
-  return `SELECT ${texts.join(` || '${UNIT_SEPARATOR}' || `)}, ${required('weight')} FROM weights`;
-}
-
-function readWeights(path: string, database: Database, snpKey: string, genes: Map<string, GeneModel>): void {
-  const statement = database.prepare(weightsQuery(path, database, snpKey));
+  });
+  const varIdColumn = findColumn(table, 'varID');
   let gene: GeneModel | undefined;
-  while (statement.step()) {
-    const [texts, value] = statement.get();
-    const [id, rsid, varId, otherAllele, effectAllele] = String(texts).split(UNIT_SEPARATOR);
-    const weight = numberOf(value);
+  table.forEachRow((values) => {
+    const id = textOf(values[geneColumn]) ?? '';
+    const rsid = textOf(values[keyColumn]) ?? '';
+    const weight = numberOf(values[weightColumn]);
     if (weight === undefined || !Number.isFinite(weight)) {
-      const cause = `the weight of ${quote(rsid)} for ${quote(id)} is ${quote(String(value))}, but a number is needed.`;
-      throw badFile('NOT_A_NUMBER', { path }, cause);
+      const found = quote(String(values[weightColumn] ?? null));
+      throw badFile(
+        'NOT_A_NUMBER',
+        { path },
+        `the weight of ${quote(rsid)} for ${quote(id)} is ${found}, but a number is needed.`,
+      );
     }
     if (gene?.id !== id) genes.set(id, (gene = genes.get(id) ?? { id, weights: [] }));
-    gene.weights.push({ rsid, varId: varId || undefined, otherAllele, effectAllele, weight });
-  }
+    gene.weights.push({
+      rsid,
+      varId: varIdColumn < 0 ? undefined : textOf(values[varIdColumn]),
+      otherAllele: textOf(values[otherColumn])?.toUpperCase() ?? '',
+      effectAllele: textOf(values[effectColumn])?.toUpperCase() ?? '',
+      weight,
+    });
+  });
   if (!gene) throw badFile('EMPTY_FILE', { path }, 'the table `weights` has no rows.');
 }
 
@@ -86,12 +81,13 @@ function addChrPrefix(genes: GeneModel[]): void {
 
 /** Reads a model of either schema. `snpKey` is MetaXcan's --model_db_snp_key: the column to read in place of `rsid`. */
 export function readPredictDb(path: string, { snpKey }: { snpKey?: string } = {}): Promise<PredictDb> {
-  return withDatabase(path, (database) => {
+  return withTables(path, ['weights', 'extra'], ([weights, extra]) => {
+    if (!weights) throw badFile('NOT_A_MODEL', { path }, 'there is no table `weights`, which a model must have.');
     const byId = new Map<string, GeneModel>();
-    const hasPhi = readExtra(database, byId);
-    readWeights(path, database, snpKey ?? 'rsid', byId);
+    if (extra) readExtra(extra, byId);
+    readWeights(path, weights, snpKey ?? 'rsid', byId);
     const genes = [...byId.values()].sort((a, b) => (a.id < b.id ? -1 : 1));
     if (snpKey !== undefined) addChrPrefix(genes);
-    return { path, genes, hasPhi };
+    return { path, genes, hasPhi: extra !== undefined && findColumn(extra, 'phi') >= 0 };
   });
 }

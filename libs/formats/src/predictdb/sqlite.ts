@@ -1,9 +1,18 @@
-import { badFile } from '@locusmesh/errors';
-import type { Database, SqlJsStatic } from 'sql.js';
+import { LocusmeshError, badFile } from '@locusmesh/errors';
+import type { SqlJsStatic } from 'sql.js';
 import { readBytes } from '../bytes/open-bytes';
+import { type SqlValue, SqlitePages } from './sqlite-pages';
+
+export interface SqlTable {
+  columns: string[];
+  /** The array is filled again for the next row, and may be shorter than `columns`. */
+  forEachRow(visit: (values: (SqlValue | undefined)[]) => void): void;
+}
 
 const LARGEST_DATABASE = 1.5e9;
 const MAGIC = 'SQLite format 3';
+const COLUMN =
+  /\s*(?:"((?:[^"]|"")*)"|`([^`]*)`|\[([^\]]*)\]|([\w$]+))(?:\s+(?:text|real|int|integer|num|numeric|double|float))?\s*[,)]/giy;
 
 let engine: Promise<SqlJsStatic> | undefined;
 
@@ -11,25 +20,56 @@ export function loadSqlite(): Promise<SqlJsStatic> {
   return (engine ??= import('sql.js').then(({ default: start }) => start()));
 }
 
-/** Opens a database in memory for the time of `read`. What SQLite itself refuses is reported as a damaged file. */
-export async function withDatabase<Result>(path: string, read: (database: Database) => Result): Promise<Result> {
-  const [bytes, sqlite] = await Promise.all([readBytes(path, LARGEST_DATABASE), loadSqlite()]);
-  if (bytes.toString('latin1', 0, MAGIC.length) !== MAGIC)
-    throw badFile('NOT_A_DATABASE', { path }, 'this is not an SQLite database, which a PredictDB model is.');
-  const database = new sqlite.Database(bytes);
+/** The columns of a table that declares nothing but their names and common types. */
+function plainColumns(sql: string): string[] | undefined {
+  const list = /^CREATE TABLE [^(]*\((.*\))\s*$/is.exec(sql)?.[1] ?? '';
+  const columns = [...list.matchAll(COLUMN)];
+  if (!list || columns.reduce((length, [text]) => length + text.length, 0) !== list.length) return undefined;
+  return columns.map(([, ...spellings]) => (spellings.find(Boolean) ?? '').replaceAll('""', '"'));
+}
+
+/** For views, and tables with constraints or defaults. */
+async function throughEngine(bytes: Buffer, name: string): Promise<SqlTable> {
+  const database = new (await loadSqlite()).Database(bytes);
   try {
-    return read(database);
-  } catch (error) {
-    if (!(error instanceof Error) || error.constructor !== Error) throw error;
-    throw badFile('DAMAGED_FILE', { path }, `the database cannot be read (${error.message}); fetch the file again.`);
+    const statement = database.prepare(`SELECT * FROM ${name}`);
+    const rows: SqlValue[][] = [];
+    while (statement.step())
+      rows.push(statement.get().map((value) => (value instanceof Uint8Array ? Buffer.from(value).toString() : value)));
+    return { columns: statement.getColumnNames(), forEachRow: (visit) => rows.forEach((row) => visit(row)) };
   } finally {
     database.close();
   }
 }
 
-/** None if there is no such table. */
-export function columnsOf(database: Database, table: string): string[] {
-  return database.exec(`PRAGMA table_info(${table})`).flatMap(({ values }) => values.map(([, name]) => String(name)));
+async function findTable(bytes: Buffer, name: string): Promise<SqlTable | undefined> {
+  const pages = new SqlitePages(bytes);
+  const entries: SqlValue[][] = [];
+  pages.forEachRow(1, (entry) => entries.push([...entry]));
+  const entry = entries.find(
+    ([type, own]) => (type === 'table' || type === 'view') && String(own).toLowerCase() === name,
+  );
+  if (!entry) return undefined;
+  const [, , , root, sql] = entry;
+  const columns = plainColumns(String(sql));
+  return columns
+    ? { columns, forEachRow: (visit) => pages.forEachRow(Number(root), visit) }
+    : throughEngine(bytes, name);
 }
 
-export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+/** Gives `read` the tables of these lower-case names, or undefined for those that are absent. */
+export async function withTables<Result>(
+  path: string,
+  names: string[],
+  read: (tables: (SqlTable | undefined)[]) => Result,
+): Promise<Result> {
+  const bytes = await readBytes(path, LARGEST_DATABASE);
+  if (bytes.toString('latin1', 0, MAGIC.length) !== MAGIC)
+    throw badFile('NOT_A_DATABASE', { path }, 'this is not an SQLite database, which a PredictDB model is.');
+  try {
+    return read(await Promise.all(names.map((name) => findTable(bytes, name))));
+  } catch (error) {
+    if (error instanceof LocusmeshError || error instanceof TypeError) throw error;
+    throw badFile('DAMAGED_FILE', { path }, 'the database is truncated or corrupt; fetch the file again.');
+  }
+}

@@ -17,6 +17,8 @@ interface ReferenceVariant {
   variance: number;
 }
 
+const BASES = ['A', 'C', 'G', 'T'];
+
 /** Variants are numbered as they are added. Of a repeated id, the first counts. */
 export class Reference {
   readonly ids = new IdIndex();
@@ -30,7 +32,7 @@ export class Reference {
   readonly ldFiles: string[] = [];
   private readonly alts = new GrowingArray(Int32Array);
   private readonly refs = new GrowingArray(Int32Array);
-  private readonly alleles: string[] = [];
+  private readonly alleles = [...BASES];
   private readonly alleleNumbers = new Map<string, number>();
 
   constructor(
@@ -60,7 +62,8 @@ export class Reference {
   }
 
   private numberOf(allele: string): number {
-    const known = this.alleleNumbers.get(allele);
+    const base = allele.length === 1 ? BASES.indexOf(allele) : -1;
+    const known = base >= 0 ? base : this.alleleNumbers.get(allele);
     if (known !== undefined) return known;
     this.alleleNumbers.set(allele, this.alleles.length);
     return this.alleles.push(allele) - 1;

@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { GrowingArray } from '@locusmesh/formats';
 import { IdIndex } from '@locusmesh/formats/ids';
 import { type GeneModel, type ModelWeight, readPredictDb } from '@locusmesh/formats/predictdb';
+import { sum } from '@locusmesh/math';
 
 /** Lists of numbers under numbered keys, held as chains in flat arrays. Each number is listed once, in rising order. */
 export class Chains {
@@ -70,11 +71,17 @@ export interface Model {
 
 export async function readModel(path: string, variants: ModelVariants, snpKey?: string): Promise<Model> {
   const { genes, hasPhi } = await readPredictDb(path, { snpKey });
-  const compact = (gene: GeneModel): Gene => ({
-    ...gene,
-    variants: new Int32Array(gene.weights.map((weight) => variants.add(weight))),
-    weights: new Float64Array(gene.weights.map(({ weight }) => weight)),
-  });
+  const total = sum(genes.map(({ weights }) => weights.length));
+  const [numbers, values] = [new Int32Array(total), new Float64Array(total)];
+  let end = 0;
+  const compact = (gene: GeneModel): Gene => {
+    const start = end;
+    for (const weight of gene.weights) {
+      numbers[end] = variants.add(weight);
+      values[end++] = weight.weight;
+    }
+    return { ...gene, variants: numbers.subarray(start, end), weights: values.subarray(start, end) };
+  };
   const name = basename(path).replace(/\.(db|sqlite)(\.gz)?$/i, '');
   return { path, name, hasPhi, genes: genes.filter(({ weights }) => weights.length).map(compact) };
 }
