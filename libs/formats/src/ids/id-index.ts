@@ -54,6 +54,13 @@ export class IdIndex {
     return number < this.size && this.holds(number, row.bytes, row.starts[column], row.ends[column]);
   }
 
+  /** Where the id of this number ends, if `source` has it at `start`, and else −1. */
+  endIn(number: number, source: Uint8Array, start: number): number {
+    if (number >= this.size) return -1;
+    const end = start + this.ends.data[number + 1] - this.ends.data[number];
+    return this.holds(number, source, start, end) ? end : -1;
+  }
+
   id(number: number): string {
     const { bytes, ends } = this;
     const text = bytes.toString('utf8', ends.data[number], ends.data[number + 1]);

@@ -1,6 +1,7 @@
 import { quote } from '@locusmesh/errors';
 import { type Matrix, zeros } from '@locusmesh/math';
 import { IdIndex } from '../ids';
+import { parseDecimal } from '../table/numbers';
 import type { Row } from '../table/row';
 import { openTable } from '../table/table-reader';
 
@@ -8,6 +9,7 @@ export const COVARIANCE_HEADER = ['GENE', 'RSID1', 'RSID2', 'VALUE'] as const;
 
 /** A triangle of this order takes 1.8 GB. */
 const MOST_VARIANTS = 20_000;
+const [LINE_FEED, RETURN] = [10, 13];
 const [ASCENDING, DESCENDING] = [1, 2];
 
 const cellOf = (i: number, j: number): number => (i > j ? ((i * (i + 1)) >> 1) + j : ((j * (j + 1)) >> 1) + i);
@@ -77,33 +79,84 @@ export class GeneCovariance {
   }
 }
 
+/** Fills a `GeneCovariance` from rows, and hands it on whenever a gene ends. */
+class CovarianceReader {
+  private readonly genes = new IdIndex();
+  private readonly covariance = new GeneCovariance();
+  private first = 0;
+  private second = 0;
+  /** The text before `RSID2` in the last row that was split, where its columns are in the usual order. */
+  private block?: Buffer;
+  private words: DataView = new DataView(new ArrayBuffer(0));
+  private prefixStart = 0;
+  private prefixLength = 0;
+
+  constructor(private readonly visit: (covariance: GeneCovariance) => void) {}
+
+  take(row: Row, { geneColumn, firstColumn, secondColumn, valueColumn }: Record<string, number>): void {
+    const { genes, covariance } = this;
+    const count = genes.size;
+    if (!count || !genes.isField(count - 1, row, geneColumn)) {
+      const gene = row.text(geneColumn);
+      if (genes.addField(row, geneColumn) < count)
+        throw row.error('SCATTERED_GENE', `the rows of ${quote(gene)} are not contiguous; sort the file by gene.`);
+      if (count) this.visit(covariance);
+      covariance.begin(gene);
+    }
+    this.first = covariance.variants.addField(row, firstColumn);
+    this.second = covariance.variants.addField(row, secondColumn);
+    covariance.set(this.first, this.second, row.numberOrMissing(valueColumn, 'VALUE'), row);
+
+    const { bytes, starts, ends } = row;
+    if (row.count !== 4 || secondColumn !== 2 || valueColumn !== 3) return;
+    if (this.block !== bytes) this.words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.block = bytes;
+    this.prefixStart = starts[0];
+    this.prefixLength = starts[2] === ends[1] + 1 && starts[3] === ends[2] + 1 ? starts[2] - starts[0] : 0;
+  }
+
+  /** Nearly every row has the gene and first variant of the row above, and the next variant as its second. */
+  takeIfFollowing(bytes: Buffer, at: number, row: Row): number {
+    const { prefixLength, covariance } = this;
+    if (bytes !== this.block || !this.hasPrefixAt(at)) return -1;
+    const idEnd = covariance.variants.endIn(this.second + 1, bytes, at + prefixLength);
+    if (idEnd < 0 || bytes[idEnd] !== bytes[at + prefixLength - 1]) return -1;
+    let end = idEnd + 1;
+    while (bytes[end] > RETURN) end++;
+    const value = parseDecimal(bytes, idEnd + 1, end);
+    if (Number.isNaN(value) || (bytes[end] !== LINE_FEED && bytes[end] !== RETURN)) return -1;
+    covariance.set(this.first, ++this.second, value, row);
+    return end;
+  }
+
+  finish(): void {
+    if (this.genes.size) this.visit(this.covariance);
+  }
+
+  private hasPrefixAt(at: number): boolean {
+    const { words, prefixStart, prefixLength } = this;
+    const last = prefixLength - 4;
+    if (last < 0 || at + prefixLength >= words.byteLength) return false;
+    for (let i = 0; i < last; i += 4) {
+      if (words.getInt32(at + i, true) !== words.getInt32(prefixStart + i, true)) return false;
+    }
+    return words.getInt32(at + last, true) === words.getInt32(prefixStart + last, true);
+  }
+}
+
 /** Streams a file of one triangle for each gene. A gene's rows must stand together, and genes may come in any order. */
 export async function forEachGeneCovariance(
   path: string,
   visit: (covariance: GeneCovariance) => void,
   onProgress?: (share: number) => void,
 ): Promise<void> {
-  const table = await openTable(path, { knownColumns: COVARIANCE_HEADER, onProgress });
+  const reader = new CovarianceReader(visit);
+  const shortcut = (bytes: Buffer, at: number, row: Row): number => reader.takeIfFollowing(bytes, at, row);
+  const table = await openTable(path, { knownColumns: COVARIANCE_HEADER, shortcut, onProgress });
   const [geneColumn, firstColumn, secondColumn, valueColumn] = COVARIANCE_HEADER.map((name) =>
     table.requireColumn(name),
   );
-  const genes = new IdIndex();
-  const covariance = new GeneCovariance();
-  const { variants } = covariance;
-  let [first, second] = [0, 0];
-  await table.forEachRow((row) => {
-    const count = genes.size;
-    if (!count || !genes.isField(count - 1, row, geneColumn)) {
-      const gene = row.text(geneColumn);
-      if (genes.addField(row, geneColumn) < count)
-        throw row.error('SCATTERED_GENE', `the rows of ${quote(gene)} are not contiguous; sort the file by gene.`);
-      if (count) visit(covariance);
-      covariance.begin(gene);
-    }
-    // Most rows follow on from the one above.
-    if (!variants.isField(first, row, firstColumn)) first = variants.addField(row, firstColumn);
-    if (!variants.isField(++second, row, secondColumn)) second = variants.addField(row, secondColumn);
-    covariance.set(first, second, row.numberOrMissing(valueColumn, 'VALUE'), row);
-  });
-  if (genes.size) visit(covariance);
+  const columns = { geneColumn, firstColumn, secondColumn, valueColumn };
+  await table.forEachRow((row) => reader.take(row, columns));
+  reader.finish();
 }

@@ -103,6 +103,24 @@ it('streams covariances gene by gene, from one triangle or both', async () => {
   ]);
 });
 
+it('gives the same matrix whatever the separator, line ends and order of rows, where one id begins another', async () => {
+  const ids = ['rs1', 'rs10', 'rs100', 'rs2'];
+  const pairs = ids.flatMap((_, i) => ids.slice(i).map((__, k) => [i, i + k]));
+  const valueOf = (i: number, j: number) => (i + j === 3 ? NaN : (i + 1) * (j + 1) * 1e-7);
+  const orders = fc.oneof(fc.constant(pairs), fc.shuffledSubarray(pairs, { minLength: pairs.length }));
+  const layouts = [fc.constantFrom(' ', '\t', ',', '  '), fc.constantFrom('\n', '\r\n', ' \n')] as const;
+  const property = fc.asyncProperty(orders, ...layouts, async (order, separator, ending) => {
+    const rows = [['GENE', 'RSID1', 'RSID2', 'VALUE'], ...order.map(([i, j]) => ['g', ids[i], ids[j], valueOf(i, j)])];
+    const path = join(writeFiles({ c: rows.map((row) => row.join(separator) + ending).join('') }), 'c');
+    const seen: number[] = [];
+    await forEachGeneCovariance(path, (gene) =>
+      seen.push(...gene.matrixOf(ids.map((id) => gene.variants.find(id))).data),
+    );
+    expect(seen).toEqual(ids.flatMap((_, i) => ids.map((__, j) => valueOf(i, j))));
+  });
+  await fc.assert(property, { seed: 1, numRuns: 60 });
+});
+
 it.each([
   ['a x x 1\nb x x 2\na y y 1\n', 'line 4: the rows of "a" are not contiguous'],
   ['a x x 1\na x x 1\n', 'line 3: the pair "x" and "x" is repeated'],

@@ -21,6 +21,11 @@ export interface TableOptions extends LayoutHints {
   decimalComma?: boolean;
   /** Take an empty file as a table without rows or columns. */
   mayBeEmpty?: boolean;
+  /**
+   * Offered each line before it is split. It may deal with the line itself and return the position of its line break,
+   * or return −1. Only `row.line` is up to date.
+   */
+  shortcut?: (bytes: Buffer, at: number, row: Row) => number;
   /** Called now and then with the share of the file that has been read. */
   onProgress?: (share: number) => void;
 }
@@ -102,6 +107,7 @@ export class Table {
   /** Returns where it stopped. */
   private scan(bytes: Buffer, visit: (row: Row) => unknown): number {
     const { row, width } = this;
+    const { shortcut } = this.options;
     const isLast = this.blocks.isDone;
     let at = 0;
     while (at < bytes.length && !this.isStopped) {
@@ -111,6 +117,12 @@ export class Table {
         continue;
       }
       row.line = this.linesRead + 1;
+      const taken = shortcut ? shortcut(bytes, at, row) : -1;
+      if (taken >= 0) {
+        this.linesRead++;
+        at = afterLineBreak(bytes, taken);
+        continue;
+      }
       const end = row.split(bytes, at, isLast);
       if (end < 0) break;
       this.linesRead = row.line + row.innerLines;
