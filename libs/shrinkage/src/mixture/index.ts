@@ -1,0 +1,1 @@
+export { type MixtureWeights, type MixtureWeightsOptions, fitMixtureWeights } from './mixture-weights';
