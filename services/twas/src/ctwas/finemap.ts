@@ -1,6 +1,7 @@
 // Turns regions into loci, and fine-maps them in further tasks.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import type { CtwasRequest } from '@locusmesh/contracts';
+import { LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
 import type { Context } from '@locusmesh/runtime';
 import { type Priors, needsLd, strongestVariants } from '@locusmesh/twas/ctwas';
 import { gather } from '../gather';
@@ -98,7 +99,15 @@ async function runBatch(loci: Locus[], analysis: Analysis): Promise<Outcome[]> {
   return JSON.parse(readFileSync(await task.file(OUTCOMES_FILE), 'utf8')) as Outcome[];
 }
 
-/** A locus that fails is named in a warning and in `failed`, and the others go on. */
+/** A fault that is not the input's may pass, so it ends the run instead of being stored as a result. */
+function naming(batch: Locus[], thrown: unknown): LocusmeshError {
+  const error = toLocusmeshError(thrown).toRecord();
+  const names = batch.map(({ name }) => name).join(', ');
+  const message = `Fine-mapping ${names} failed, and running again will resume with the unfinished regions. ${error.message}`;
+  return LocusmeshError.fromRecord({ ...error, message });
+}
+
+/** A locus whose input is bad is named in a warning and in `failed`, and the others go on. */
 export async function finemapLoci(
   stage: string,
   loci: Locus[],
@@ -115,7 +124,8 @@ export async function finemapLoci(
     }
   }
   await context.map(stage, inBatches(loci.filter((locus) => !outcomes.has(locus))), async (batch) => {
-    for (const [i, outcome] of (await runBatch(batch, analysis)).entries()) outcomes.set(batch[i], outcome);
+    const results = await runBatch(batch, analysis).catch((error: unknown) => Promise.reject(naming(batch, error)));
+    for (const [i, outcome] of results.entries()) outcomes.set(batch[i], outcome);
   });
   const results = loci.map((locus) => ({ ...locus, ...(outcomes.get(locus) as Outcome) }));
   const failed = results.flatMap((result) => ('failure' in result ? { name: result.name, cause: result.failure } : []));

@@ -4,6 +4,7 @@ import { badInput } from '@locusmesh/errors';
 import { type Row, openTable } from '@locusmesh/formats';
 import { IdIndex } from '@locusmesh/formats/ids';
 import { parseVarId } from '@locusmesh/formats/predictdb';
+import { normaliseChromosome } from '@locusmesh/genetics';
 import type { GwasColumns } from './gwas-columns';
 import { Chains, type ModelVariants } from './model-variants';
 
@@ -40,20 +41,13 @@ function varIdFinder({ varId }: ModelVariants): Finder {
   return idFinder(ids, chains);
 }
 
-const CHROMOSOME_NAMES: Record<string, string | undefined> = { 23: 'X', 24: 'Y', 26: 'MT', M: 'MT' };
-
-function plainChromosome(text: string): string {
-  const name = text.toUpperCase().replace(/^(CHR)?0*/, '');
-  return CHROMOSOME_NAMES[name] ?? name;
-}
-
 function positionFinder({ varId, rsid }: ModelVariants): Finder {
   const keys = new Map<string, Map<number, number>>();
   const chains = new Chains();
   for (const [variant, id] of varId.entries()) {
     const place = parseVarId(id ?? rsid[variant]);
     if (!place) continue;
-    const chromosome = plainChromosome(place.chrom);
+    const chromosome = normaliseChromosome(place.chrom);
     const positions = keys.get(chromosome) ?? new Map<number, number>();
     const key = positions.get(place.pos) ?? variant;
     keys.set(chromosome, positions.set(place.pos, key));
@@ -64,7 +58,7 @@ function positionFinder({ varId, rsid }: ModelVariants): Finder {
   const keyOf = (row: Row, columns: GwasColumns): number => {
     if (!row.equals(columns.chromosome, chromosome)) {
       chromosome = row.text(columns.chromosome);
-      positions = keys.get(plainChromosome(chromosome));
+      positions = keys.get(normaliseChromosome(chromosome));
     }
     return positions?.get(row.number(columns.position)) ?? -1;
   };
