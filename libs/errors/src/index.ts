@@ -1,2 +1,2 @@
 export { Code, type ErrorRecord, LocusmeshError, badFile, badInput, isBadInput, toLocusmeshError } from './error';
-export { didYouMean, formatBytes, plural, quote } from './wording';
+export { didYouMean, formatBytes, formatCount, plural, quote } from './wording';

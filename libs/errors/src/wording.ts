@@ -5,10 +5,15 @@ export function quote(text: string): string {
   return JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text);
 }
 
+/** `formatCount(1200)` is "1,200". */
+export function formatCount(count: number): string {
+  // Not toLocaleString, whose first call loads locale data for about 15 ms.
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
 /** `plural(1200, 'row')` is "1,200 rows". */
 export function plural(count: number, noun: string, nouns = `${noun}s`): string {
-  // Not toLocaleString, whose first call loads locale data for about 15 ms.
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : nouns}`;
+  return `${formatCount(count)} ${count === 1 ? noun : nouns}`;
 }
 
 /** `formatBytes(2.5e9)` is "2.5 GB". */

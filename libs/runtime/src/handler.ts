@@ -22,6 +22,8 @@ export interface TaskHandle<C extends Command> {
 export interface Context {
   /** How many threads the task may keep busy. Its results must not depend on this. */
   readonly threads: number;
+  /** Whether the request came from a client, so that what it holds is not the operator's own. */
+  readonly isOnServer: boolean;
   /** Where to write the output of this name. Outputs reach their destination only if the task succeeds. */
   output(name: string): string;
   /** Where to write a file that goes when the task ends. */

@@ -28,7 +28,7 @@ type Tables = Record<keyof typeof HEADERS, TableWriter>;
 function studyFile(contexts: string[]): string {
   const models = contexts.map((name) => `  - { path: ${name}.db, context: ${name}, covariance: ${name}.txt.gz }\n`);
   const inputs = 'name: simulated\ngwas: { path: gwas.tsv.gz }\nld_panel: panel\nregions: regions.tsv\n';
-  return models.length ? `${inputs}models:\n${models.join('')}` : inputs;
+  return models.length ? `${inputs}models:\n${models.join('')}report: { gene_annotation: genes.tsv }\n` : inputs;
 }
 
 function roleOf(gene: SimulatedGene, { genes }: SimulatedRegion): string {

@@ -1,11 +1,13 @@
 export { studyReport } from './page';
 export {
   type Associations,
+  type ExploredLocus,
   type FinemappedLocus,
   type LocusVariant,
+  type PlacedGene,
   type StudyGene,
   type StudyResults,
   leadOf,
   setName,
 } from './results';
-export { type ShownTable, geneTable, setTable } from './tables';
+export { geneTable, setTable } from './tables';

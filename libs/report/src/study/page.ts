@@ -1,80 +1,114 @@
-import { plural } from '@locusmesh/errors';
-import { pipPlot } from '../pip-plot';
-import { escapeMarkup } from '../svg-document';
-import { manhattanPlot } from './manhattan';
-import { type FinemappedLocus, type StudyResults, leadOf } from './results';
-import { type ShownTable, formatP, geneTable, setTable } from './tables';
+import { formatCount } from '@locusmesh/errors';
+import { negLog10TwoSidedP } from '@locusmesh/math';
+import type { LocusGene, StudyLocus, StudyReport } from '../explorer/data';
+import { rounded } from '../explorer/format';
+import { renderExplorer } from '../explorer/page';
+import { manhattanPoints, qqPoints } from './genome-plots';
+import { methodsOf } from './methods-text';
+import { type ExploredLocus, type StudyProvenance, type StudyResults, leadOf } from './results';
+import { geneTable, setTable } from './tables';
 
-const MOST_GENES = 200;
-const STYLE = `
-  body { font: 15px/1.5 system-ui, sans-serif; color: #202124; max-width: 1080px; margin: 2rem auto; padding: 0 1rem }
-  h2 { margin-top: 2.5rem; border-bottom: 1px solid #dadce0 }
-  h3 { margin-bottom: 0 }
-  p { color: #5f6368; margin: 0.3rem 0 }
-  .scroll { max-height: 24rem; overflow: auto }
-  table { border-collapse: collapse; font-variant-numeric: tabular-nums; width: 100% }
-  th, td { text-align: left; padding: 0.2rem 1rem 0.2rem 0; border-bottom: 1px solid #f1f3f4 }
-  th { position: sticky; top: 0; background: white }
-  .loci { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(480px, 100%), 1fr)); gap: 0 1.5rem }`;
+const LIKELY_PIP = 0.5;
+const strengthOf = (z: number): number | null => rounded(negLog10TwoSidedP(z), 3);
 
-const element = (tag: string, text: string): string => `<${tag}>${escapeMarkup(text)}</${tag}>`;
-const section = (title: string, ...parts: string[]): string =>
-  `<section>${element('h2', title)}${parts.join('\n')}</section>`;
-
-function table({ header, rows }: ShownTable): string {
-  if (!rows.length) return element('p', 'None.');
-  const line = (tag: string, cells: string[]): string => `<tr>${cells.map((cell) => element(tag, cell)).join('')}</tr>`;
-  return `<div class="scroll"><table>${line('th', header)}${rows.map((cells) => line('td', cells)).join('\n')}</table></div>`;
+function genesOf({ genes, reportedGenes }: ExploredLocus, threshold: number): LocusGene[] {
+  return genes.map(({ gene: { id, name, context, type, z, ctwasPip }, start, stop, correlation, conditionalZ }) => {
+    const isAmbiguous = genes.some(({ gene }) => gene.name === name && gene.id !== id);
+    return {
+      label: [
+        name && name !== 'NA' && !isAmbiguous ? name : id,
+        context,
+        ...(type === 'expression' ? [] : [type]),
+      ].join(' · '),
+      start,
+      stop,
+      strength: strengthOf(z),
+      conditional: strengthOf(conditionalZ),
+      z: rounded(z, 2),
+      pip: rounded(ctwasPip, 3),
+      isSignificant: negLog10TwoSidedP(z) > threshold || (ctwasPip ?? 0) > LIKELY_PIP,
+      isReported: reportedGenes.includes(name) || reportedGenes.includes(id),
+      correlation: rounded(correlation, 3),
+    };
+  });
 }
 
-function locusFigure(locus: FinemappedLocus): string {
-  const { name, variants, pip, sets, status } = locus;
-  const lead = leadOf(locus);
-  const facts = `${plural(variants.length, 'variant')}; lead ${lead.id}, p = ${formatP(lead.negLog10P)}${status === 'ok' ? '' : `; ${status}`}`;
-  const plot = pipPlot({ ids: variants.map(({ id }) => id), positions: variants.map(({ pos }) => pos), pip, sets });
-  return `<div>${element('h3', name)}${element('p', facts)}${plot}</div>`;
+function locusOf(locus: ExploredLocus, geneThreshold: number): StudyLocus {
+  const { name, chrom, start, stop, variants, status, sets, conditionedOn, knownTable } = locus;
+  const genes = genesOf(locus, geneThreshold);
+  const links = locus.genes.flatMap(({ weights }, gene) =>
+    genes[gene].isSignificant || genes[gene].isReported
+      ? weights.map(({ variant, weight, otherAllele, effectAllele }) => ({
+          gene,
+          variant,
+          rsid: variants[variant].id,
+          weight,
+          otherAllele,
+          effectAllele,
+        }))
+      : [],
+  );
+  return {
+    ...{ id: name, chrom, start, stop, trait: '', genes, links, status, conditionedOn, knownTable },
+    variants: {
+      id: variants.map(({ id }) => id),
+      pos: variants.map(({ pos }) => pos),
+      strength: variants.map(({ negLog10P }) => rounded(negLog10P, 2)),
+      ld: locus.r.map((r) => rounded(r * r, 2)),
+      known: locus.knownVariants,
+    },
+    indexGene: genes.length ? 0 : null,
+    indexVariant: locus.r.some(Number.isFinite) ? locus.lead : null,
+    pip: locus.pip.map((pip) => rounded(pip, 3)),
+    sets: sets.map((set) => ({ name: set.name, members: set.members })),
+    outliers: locus.ldOutlier.flatMap((flag, j) => (flag === 1 ? j : [])),
+  };
 }
 
-/** One HTML file, which needs no network and runs no script. */
-export function studyReport(results: StudyResults): string {
-  const { name, variantCount, dropped, pThreshold, associations, loci, genes, warnings } = results;
-  const losses = Object.entries(dropped).filter(([, count]) => count > 0);
-  const body = [
-    element('h1', name),
-    element(
-      'p',
-      `${plural(variantCount, 'variant')}, ${plural(loci.length, 'fine-mapped region')}, ${plural(genes.length, 'gene test')}.`,
-    ),
-    warnings.length
-      ? section('Warnings', `<ul>${warnings.map((warning) => element('li', warning)).join('')}</ul>`)
-      : '',
-    section(
-      'Associations',
-      associations.length ? manhattanPlot(associations, pThreshold) : element('p', 'The GWAS gives no positions.'),
-    ),
-    section('Credible sets', table(setTable(results))),
-    section(
-      'Genes',
-      genes.length > MOST_GENES ? element('p', `The ${MOST_GENES} strongest; genes.tsv has them all.`) : '',
-      table(geneTable(genes.slice(0, MOST_GENES))),
-    ),
-    section(
-      'Regions',
-      loci.length ? `<div class="loci">${loci.map(locusFigure).join('\n')}</div>` : element('p', 'None.'),
-    ),
-    section(
-      'Rows dropped from the GWAS',
-      table({ header: ['reason', 'rows'], rows: losses.map(([reason, count]) => [reason, `${count}`]) }),
-    ),
-  ];
-  return `<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-${element('title', `${name} · locusmesh`)}
-<style>${STYLE}</style>
-${body.join('\n')}
-</html>
-`;
+function countsOf({ variantCount, loci, genes }: StudyResults, geneThreshold: number): StudyReport['counts'] {
+  const distinct = (accepted: StudyResults['genes']): number => new Set(accepted.map(({ id }) => id)).size;
+  const counts = {
+    variants: variantCount,
+    'regions fine-mapped': loci.length,
+    'credible sets': loci.reduce((total, { sets }) => total + sets.length, 0),
+    ...(genes.length && {
+      'genes significant by TWAS': distinct(genes.filter(({ z }) => negLog10TwoSidedP(z) > geneThreshold)),
+    }),
+    ...(genes.some(({ ctwasPip }) => ctwasPip !== undefined) && {
+      'with cTWAS PIP > 0.8': distinct(genes.filter(({ ctwasPip = 0 }) => ctwasPip > 0.8)),
+    }),
+  };
+  return Object.entries(counts).map(([label, value]) => ({ label, value: formatCount(value) }));
+}
+
+/** A study at a glance, and the explorer of its loci, as one HTML file. */
+export function studyReport(
+  results: Omit<StudyResults, 'loci'> & { loci: ExploredLocus[] },
+  provenance: StudyProvenance,
+): string {
+  const { name, dropped, pThreshold, associations, loci, genes, warnings } = results;
+  const [variantThreshold, geneThreshold] = [-Math.log10(pThreshold), -Math.log10(0.05 / Math.max(1, genes.length))];
+  const homes = new Map(loci.flatMap((locus) => locus.genes.map(({ gene }) => [gene, locus.name])));
+  const report: StudyReport = {
+    kind: 'study',
+    title: name,
+    subtitle: 'From a GWAS to causal variants and genes, by locusmesh',
+    loci: loci.map((locus) => {
+      const top = locus.genes.slice(0, 1).filter(({ gene }) => negLog10TwoSidedP(gene.z) > geneThreshold);
+      const label = [locus.name, leadOf(locus).id, ...top.map(({ gene }) => gene.name)].join(' : ');
+      return { id: locus.name, chrom: locus.chrom, start: locus.start, stop: locus.stop, label };
+    }),
+    geneThreshold,
+    variantThreshold,
+    hasConditional: homes.size > 0,
+    counts: countsOf(results, geneThreshold),
+    warnings,
+    manhattan: manhattanPoints(associations, variantThreshold),
+    qq: qqPoints(associations),
+    sets: setTable(results),
+    genes: geneTable(genes, homes),
+    dropped: { header: ['reason', 'rows'], rows: Object.entries(dropped).filter(([, rows]) => rows > 0) },
+    methods: methodsOf(results, provenance),
+  };
+  return renderExplorer({ report, loci: loci.map((locus) => locusOf(locus, geneThreshold)) });
 }

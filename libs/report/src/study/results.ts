@@ -1,4 +1,5 @@
 import type { Locus } from '@locusmesh/genetics/windows';
+import type { LocusLink, TableData } from '../explorer/data';
 
 /** Every variant that has a position, by chromosome. */
 export type Associations = { chrom: string; pos: Int32Array; negLog10P: Float32Array }[];
@@ -28,7 +29,40 @@ export interface FinemappedLocus extends Locus {
   /** For each variant; NaN where it is not known. */
   pip: number[];
   ldOutlier: number[];
+  /** The correlation with the variant `lead`. */
+  r: number[];
+  lead: number;
   sets: LocusSet[];
+}
+
+/** A gene as one of a locus's. */
+export interface PlacedGene {
+  gene: StudyGene;
+  start: number;
+  stop: number;
+  /** Of its predicted expression with that of the locus's strongest gene. */
+  correlation: number;
+  conditionalZ: number;
+  /** Those that lie in the locus, as the model has them. */
+  weights: Pick<LocusLink, 'variant' | 'weight' | 'effectAllele' | 'otherAllele'>[];
+}
+
+export interface ExploredLocus extends FinemappedLocus {
+  /** Strongest first. */
+  genes: PlacedGene[];
+  conditionedOn: string[];
+  /** Indices into its variants. */
+  knownVariants: number[];
+  /** The genes that its known variants name. */
+  reportedGenes: string[];
+  knownTable: TableData;
+}
+
+export interface StudyProvenance {
+  version: string;
+  methods: Record<string, number>;
+  options: Record<string, string>;
+  inputs: Record<string, string>;
 }
 
 /** A gene in one context. */

@@ -1,44 +1,46 @@
+// A study's tables as people read them, in the report or a terminal.
 import { negLog10TwoSidedP } from '@locusmesh/math';
+import type { RichCell, TableData } from '../explorer/data';
+import { formatFixed, pCell, rounded } from '../explorer/format';
 import { type StudyGene, type StudyResults, setName } from './results';
 
-/** A table as people read it, in a page or a terminal. */
-export interface ShownTable {
-  header: string[];
-  rows: string[][];
-}
+const fixedCell = (value: number | undefined, decimals: number): RichCell => ({
+  text: formatFixed(value, decimals),
+  value: rounded(value, decimals),
+});
+const pOf = (strength: number): RichCell => ({ ...pCell(strength), value: rounded(-strength, 3) });
 
-const fixed = (value: number | undefined, digits: number): string =>
-  Number.isFinite(value) ? (value as number).toFixed(digits) : 'NA';
-
-/** From its logarithm, so that it never shows as 0. */
-export function formatP(negLog10P: number): string {
-  if (!Number.isFinite(negLog10P)) return 'NA';
-  if (negLog10P < 3) return (10 ** -negLog10P).toPrecision(2);
-  const [digits, carry] = (10 ** (Math.ceil(negLog10P) - negLog10P)).toExponential(1).split('e');
-  return `${digits}e-${Math.ceil(negLog10P) - Number(carry)}`;
-}
-
-export function geneTable(genes: StudyGene[]): ShownTable {
+/** `homes` gives the locus that a gene links to. */
+export function geneTable(genes: StudyGene[], homes?: Map<StudyGene, string>): TableData {
   const hasPips = genes.some(({ ctwasPip }) => ctwasPip !== undefined);
   return {
     header: ['gene', 'name', 'context', 'TWAS z', 'p', ...(hasPips ? ['cTWAS PIP'] : [])],
-    rows: genes.map(({ id, name, context, z, ctwasPip }) => [
-      id,
-      name,
-      context,
-      fixed(z, 2),
-      formatP(negLog10TwoSidedP(z)),
-      ...(hasPips ? [fixed(ctwasPip, 3)] : []),
-    ]),
+    rows: genes.map((gene) => {
+      const { id, name, context, z, ctwasPip } = gene;
+      const locus = homes?.get(gene);
+      return [
+        locus ? { text: id, locus } : id,
+        name,
+        context,
+        fixedCell(z, 2),
+        pOf(negLog10TwoSidedP(z)),
+        ...(hasPips ? [fixedCell(ctwasPip, 3)] : []),
+      ];
+    }),
   };
 }
 
 /** Each set with its likeliest variant, the likeliest of all first. */
-export function setTable({ loci }: Pick<StudyResults, 'loci'>): ShownTable {
+export function setTable({ loci }: Pick<StudyResults, 'loci'>): TableData {
   const sets = loci.flatMap((locus) =>
     locus.sets.map((set) => {
       const top = set.members.reduce((best, j) => (locus.pip[j] > locus.pip[best] ? j : best));
-      return { name: setName(locus, set), set, variant: locus.variants[top], pip: locus.pip[top] };
+      return {
+        name: { text: setName(locus, set), locus: locus.name },
+        set,
+        variant: locus.variants[top],
+        pip: locus.pip[top],
+      };
     }),
   );
   return {
@@ -47,11 +49,11 @@ export function setTable({ loci }: Pick<StudyResults, 'loci'>): ShownTable {
       .sort((a, b) => b.pip - a.pip)
       .map(({ name, set, variant, pip }) => [
         name,
-        `${set.members.length}`,
+        set.members.length,
         variant.id,
-        fixed(pip, 3),
-        formatP(variant.negLog10P),
-        fixed(set.minAbsCorr, 2),
+        fixedCell(pip, 3),
+        pOf(variant.negLog10P),
+        fixedCell(set.minAbsCorr, 2),
       ]),
   };
 }

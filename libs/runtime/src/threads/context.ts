@@ -39,6 +39,7 @@ function pathInside(folder: string, name: string): string {
 
 export class TaskContext implements Context {
   readonly threads: number;
+  readonly isOnServer: boolean;
   /** What the task has said, and the files of further tasks that it keeps. */
   readonly outputs: Outputs = { files: [], warnings: [], notes: [], headlines: [] };
   /** The tasks that it has run, by identity. */
@@ -52,6 +53,7 @@ export class TaskContext implements Context {
     private readonly storeIfFanningOut: FolderStore | undefined,
   ) {
     this.threads = job.threads;
+    this.isOnServer = job.store?.shared ?? false;
   }
 
   output(name: string): string {
@@ -156,9 +158,7 @@ export class TaskContext implements Context {
   private async pin(task: Task, store: FolderStore): Promise<Task> {
     return pinAsGiven(task, this.files, {
       handler: await loadHandler(this.host, task.command),
-      describe: this.job.store?.shared
-        ? copyIntoStore(store)
-        : (path) => this.files.describedAt(path) ?? store.digestOf(path),
+      describe: this.isOnServer ? copyIntoStore(store) : (path) => this.files.describedAt(path) ?? store.digestOf(path),
       linked: (input, path) => this.linked(input, path),
     });
   }

@@ -56,22 +56,30 @@ export async function readAssociations(
   return { all, hits };
 }
 
-/** The loci with their variants, in the GWAS's order. */
-export async function readLocusVariants(path: string, loci: Locus[], context: Context): Promise<GwasLocus[]> {
+/** The loci with their variants, or those that `keep` accepts, in the GWAS's order. */
+export async function readLocusVariants(
+  path: string,
+  loci: Locus[],
+  context: Context,
+  keep?: (id: string, chrom: string, pos: number) => boolean,
+): Promise<GwasLocus[]> {
   const filled = loci.map((locus): GwasLocus => ({ ...locus, variants: [] }));
   const index = new RegionIndex(filled);
   await forEachPlacedRow(path, 'Cutting out regions', context, (row, at, chrom, pos) =>
-    index.forEachAt(chrom, pos, ({ variants }) =>
+    index.forEachAt(chrom, pos, ({ variants }) => {
+      const id = row.text(at.variant);
+      if (keep && !keep(id, chrom, pos)) return;
+      const [effectAllele, otherAllele] = [row.text(at.effect_allele), row.text(at.other_allele)];
       variants.push({
-        id: row.text(at.variant),
+        id,
         pos,
-        effectAllele: row.text(at.effect_allele),
-        otherAllele: row.text(at.other_allele),
+        effectAllele,
+        otherAllele,
         z: row.number(at.z),
         negLog10P: row.number(at.neg_log10_p),
         n: row.number(at.n),
-      }),
-    ),
+      });
+    }),
   );
   return filled;
 }

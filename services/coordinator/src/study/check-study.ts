@@ -7,6 +7,7 @@ import { openPanel } from '@locusmesh/formats/panel';
 import { readPredictDb } from '@locusmesh/formats/predictdb';
 import type { Locus } from '@locusmesh/genetics/windows';
 import { resolveRequest } from '@locusmesh/runtime';
+import { type Annotations, readAnnotations } from './annotations';
 
 export interface Model extends StudyModel {
   context: string;
@@ -20,6 +21,7 @@ export interface CheckedStudy extends Study {
   ctwas: StudyCtwas;
   models: Model[];
   loci?: Locus[];
+  annotations: Annotations;
 }
 
 const FOLDER_NAME = /^[^./\\\p{Cc}][^/\\\p{Cc}]{0,99}$/u;
@@ -68,5 +70,6 @@ export async function checkStudy(study: Study): Promise<CheckedStudy> {
   }
   const loci = study.regions === undefined ? undefined : await readLoci(study.regions);
   const ctwas = resolveRequest('StudyCtwas', { ...study.ctwas }) as unknown as StudyCtwas;
-  return { ...study, models, loci, ctwas, finemap: withFinemapDefaults(study.finemap) };
+  const annotations = await readAnnotations(study.report);
+  return { ...study, models, loci, ctwas, annotations, finemap: withFinemapDefaults(study.finemap) };
 }

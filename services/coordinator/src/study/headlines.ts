@@ -1,10 +1,11 @@
 import { plural } from '@locusmesh/errors';
-import { type ShownTable, type StudyResults, geneTable, setTable } from '@locusmesh/report/study';
+import { type TableData, textOf } from '@locusmesh/report/explorer';
+import { type StudyResults, geneTable, setTable } from '@locusmesh/report/study';
 
 const SHOWN_ROWS = 8;
 
-function aligned({ header, rows }: ShownTable): string {
-  const lines = [header, ...rows.slice(0, SHOWN_ROWS)];
+function aligned({ header, rows }: TableData): string {
+  const lines = [header, ...rows.slice(0, SHOWN_ROWS).map((cells) => cells.map(textOf))];
   const widths = header.map((_, column) => Math.max(...lines.map((cells) => cells[column].length)));
   return lines
     .map((cells) => `  ${cells.map((cell, column) => cell.padEnd(widths[column])).join('  ')}`.trimEnd())

@@ -144,16 +144,40 @@ it('never writes over its own inputs', () => {
   expect(stderr).toMatch(/regions.tsv: an output would replace this input/);
 });
 
-(canRun('chromium', '--version') ? it : it.skip)(
-  'writes a report that opens offline, with text kept as text',
-  async () => {
-    const name = '<img src=x onerror=alert(1)></script>';
-    succeed(study(`${INPUTS}name: "${name}"`), 'run other.yaml --out report');
-    const problems = await inBrowser(join(folder, 'report/report.html'), async (page) => {
-      expect(await page.locator('h1').textContent()).toBe(name);
-      expect(await page.locator('svg[aria-label="Manhattan plot"] circle').count()).toBeGreaterThan(500);
-      expect(await page.locator('.loci svg').count()).toBe(readTsv(folder, 'report/regions.tsv').length);
-    });
-    expect(problems).toEqual([]);
-  },
-);
+(canRun('chromium', '--version') ? it : it.skip)('writes a report whose peaks and genes open their loci', async () => {
+  const name = '<img src=x onerror=alert(1)></script>';
+  const causal = readTsv(folder, 'truth.tsv').find(({ role, gene }) => role === 'causal' && gene !== 'NA');
+  const { chrom, pos, variant } = readTsv(folder, 'out/variants.tsv').find(
+    ({ region, cs }) => region === causal.region && cs !== 'NA',
+  );
+  writeFiles({ 'known.tsv': `chr\tposition\n${chrom}\t${pos}\n` }, folder);
+  const text = readFileSync(join(folder, 'study.yaml'), 'utf8')
+    .replace('simulated', `"${name}"`)
+    .replace('report: {', 'report: { known_variants: known.tsv,');
+  succeed(study(text), 'run other.yaml --out report');
+  const problems = await inBrowser(join(folder, 'report/report.html'), async (page) => {
+    expect(await page.locator('h1').textContent()).toBe(name);
+    const peak = await page.locator('svg[aria-label="Manhattan plot"] [fill="#0072b2"]').first().boundingBox();
+    await page.mouse.click(peak.x + peak.width / 2, peak.y + peak.height / 2);
+    await page
+      .locator(`main[data-locus="${readTsv(folder, 'report/regions.tsv')[0].region}"] svg[aria-label="Fine-mapping"]`)
+      .waitFor();
+    await page.goBack();
+    await page.getByRole('link', { name: causal.gene }).first().click();
+    await page.locator(`main[data-locus="${causal.region}"] svg[aria-label="TWAS beside cTWAS"]`).waitFor();
+    const genes = page.getByRole('region', { name: 'Genes', exact: true });
+    expect(await genes.locator('.note').textContent()).toContain(`given ${variant}.`);
+    const [, z, p, conditional, , correlation] = await genes
+      .locator('tbody tr')
+      .first()
+      .locator('td')
+      .allTextContents();
+    expect([Number(z), correlation]).toEqual([expect.closeTo(Number(causal.marginal_z), 1), '1']);
+    expect(Number(conditional)).toBeGreaterThan(1000 * Number(p));
+    await page.getByRole('button', { name: 'Methods' }).click();
+    expect(await page.getByRole('region', { name: 'Papers to cite' }).textContent()).toMatch(
+      /SuSiE.*S-PrediXcan.*cTWAS/,
+    );
+  });
+  expect(problems).toEqual([]);
+});

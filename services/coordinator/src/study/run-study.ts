@@ -1,13 +1,13 @@
-import { writeFileSync } from 'node:fs';
 import { type Provenance, type RunStudyRequest, type Study, VERSION } from '@locusmesh/contracts';
 import { badInput } from '@locusmesh/errors';
-import { type StudyResults, studyReport } from '@locusmesh/report/study';
+import type { StudyResults } from '@locusmesh/report/study';
 import { type Context, type Handler, type Plain, inputsOf, mapInputs, methodOf, summaryOf } from '@locusmesh/runtime';
 import { readAssociations } from './associations';
 import { type CheckedStudy, checkStudy } from './check-study';
 import { withCtwasPips } from './ctwas-step';
 import { finemapLoci } from './finemap-step';
 import { headlinesOf } from './headlines';
+import { writeReport } from './report-step';
 import { readStudyFile } from './study-file';
 import { optionsOf } from './study-keys';
 import { writeStudyTables } from './study-tables';
@@ -68,7 +68,8 @@ export const handler: Handler<'run'> = {
       warnings: context.warnings(),
     };
     writeStudyTables(results, context);
-    writeFileSync(context.output('report.html'), studyReport(results));
+    const provenance = provenanceOf(request, study, context);
+    await writeReport(study, results, sumstats, provenance, context);
     for (const headline of headlinesOf(results)) context.headline(headline);
     return {
       name,
@@ -77,7 +78,7 @@ export const handler: Handler<'run'> = {
       nCs: loci.reduce((count, { sets }) => count + sets.length, 0),
       nGenes: genes.length,
       dropped,
-      provenance: provenanceOf(request, study, context),
+      provenance,
     };
   },
 };

@@ -327,6 +327,7 @@ const hasPython =
   expect(contentsOf(join(home, 'there'))).toEqual({
     ...contentsOf(join(home, 'here')),
     'summary.json': expect.any(String),
+    'report.html': expect.any(String),
   });
 });
 

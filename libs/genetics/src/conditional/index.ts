@@ -1,0 +1,1 @@
+export { conditionOn, unitScoreOf } from './conditional';

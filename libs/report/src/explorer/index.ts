@@ -1,0 +1,5 @@
+export { CORRELATION_BINS, binOf } from './correlation-bins';
+export type * from './data';
+export { textOf } from './format';
+export { type ExplorerPage, renderExplorer } from './page';
+export { plainFormatting } from './plain-formatting';
