@@ -1,4 +1,5 @@
 import { Code, LocusmeshError, formatBytes } from '@locusmesh/errors';
+import { adviseHugePages } from './native';
 
 export type KernelArray = Float64Array | Float32Array | Int32Array | Uint32Array | Int16Array | Int8Array | Uint8Array;
 interface ArrayType<T> {
@@ -9,6 +10,8 @@ interface ArrayType<T> {
 const PAGE_BYTES = 65_536;
 const MOST_PAGES = 65_536;
 const ALIGNMENT = 64;
+/** From here on, huge pages save more time than asking for them takes. */
+const LARGE_BYTES = 16 << 20;
 /** A page short of 4 GiB, so that a kernel's end address never wraps round. */
 export const KERNEL_MEMORY_BYTES = (MOST_PAGES - 1) * PAGE_BYTES;
 
@@ -43,6 +46,7 @@ class Arena {
       this.memory.grow(pages - this.buffer.byteLength / PAGE_BYTES);
       this.buffers.add((this.buffer = this.memory.buffer));
     }
+    if (end - this.untouched >= LARGE_BYTES) adviseHugePages(this.buffer, this.untouched, end);
     this.top = end;
     return start;
   }

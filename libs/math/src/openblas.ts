@@ -1,5 +1,4 @@
-import { createRequire } from 'node:module';
-import type Koffi from 'koffi';
+import { type Library, loadKoffi } from './native';
 
 type Routine = (...args: unknown[]) => unknown;
 
@@ -18,7 +17,7 @@ const LIBRARY_NAMES: Partial<Record<NodeJS.Platform, string[]>> = {
 export class OpenBlas {
   private readonly routines = new Map<string, Routine>();
 
-  constructor(private readonly library: ReturnType<typeof Koffi.load>) {
+  constructor(private readonly library: Library) {
     // Results must not depend on the number of threads, and tasks already fill the cores.
     this.routine('void openblas_set_num_threads(int)')(1);
   }
@@ -33,12 +32,8 @@ export class OpenBlas {
 
 /** The library, or why there is none. */
 function load(): OpenBlas | string {
-  let koffi: typeof Koffi;
-  try {
-    koffi = createRequire(import.meta.url)('koffi') as typeof Koffi;
-  } catch {
-    return 'the optional package koffi, which loads OpenBLAS, is not installed';
-  }
+  const koffi = loadKoffi();
+  if (!koffi) return 'the optional package koffi, which loads OpenBLAS, is not installed';
   for (const name of LIBRARY_NAMES[process.platform] ?? []) {
     try {
       const blas = new OpenBlas(koffi.load(name));

@@ -16,7 +16,8 @@ const ANNOTATION_COLUMNS = [
   'PosteriorEnrichment(withAnnotation)',
 ];
 
-const fixed = (value: number): string => value.toFixed(8);
+const DECIMALS = 8;
+const fixed = (value: number): string => value.toFixed(DECIMALS);
 
 function writeTables(fit: QtlbhmFit, { locusNames, variantNames, statistics }: QtlTable, context: Context): void {
   const loci = locusNames.map((name, g) => [name, fixed(fit.locusPosterior[g])]);
@@ -25,7 +26,7 @@ function writeTables(fit: QtlbhmFit, { locusNames, variantNames, statistics }: Q
   for (let row = 0; row < fit.plainPosterior.length; row++) {
     if (Number.isNaN(fit.plainPosterior[row])) continue;
     writer.text(locusNames[statistics.locus[row]]).text(variantNames[statistics.variant[row]]);
-    writer.text(fixed(fit.plainPosterior[row])).text(fixed(fit.variantPosterior[row])).endRow();
+    writer.fixed(fit.plainPosterior[row], DECIMALS).fixed(fit.variantPosterior[row], DECIMALS).endRow();
   }
   writer.close();
   const annotations = fit.annotations.map(({ label, weight, stderr, plainProportion, proportion }) => [

@@ -29,10 +29,10 @@ function addOption(command: Command, flag: Flag, isVariadic: boolean, given: Map
 
 async function toInvocation(
   method: MethodShape,
+  flags: Flag[],
   given: Map<Flag, unknown>,
   options: CommonOptions & { out?: string },
 ): Promise<Invocation> {
-  const flags = flagsOf(method);
   const raw: Plain = {};
   const destinations: Destinations = { folder: describeOut(method) && options.out, named: [] };
   const give = (flag: Flag, value: unknown): void => {
@@ -86,7 +86,7 @@ export function configureMethodCommand(
     .addHelpText('after', `\nExample:\n  locusmesh ${method.command} ${method.example}`)
     .action(async () => {
       for (const [i, flag] of positionals.entries()) given.set(flag, command.processedArgs[i]);
-      const invocation = await toInvocation(method, given, command.opts<CommonOptions>());
+      const invocation = await toInvocation(method, flags, given, command.opts<CommonOptions>());
       await (await import('./run-method')).runMethod(invocation, workerScript);
     });
   return (args) => standardiseArguments(args, method, flags, common);

@@ -22,6 +22,9 @@ const { metafile } = await build({
   chunkNames: 'chunks/[name]-[hash]',
   bundle: true,
   splitting: true,
+  // Less to read and parse at every start. Names stay, for stacks and profiles.
+  minifyWhitespace: true,
+  lineLimit: 200,
   format: 'esm',
   platform: 'node',
   target: 'node20.19',

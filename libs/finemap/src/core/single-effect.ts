@@ -117,7 +117,8 @@ export class SingleEffectRegression {
     let strength = 0;
     for (let j = 0; j < diagonal.length; j++) {
       if (diagonal[j] === 0 || logPrior[j] === -Infinity) continue;
-      const square = (residual[j] / diagonal[j]) ** 2;
+      const estimate = residual[j] / diagonal[j];
+      const square = estimate * estimate;
       if (square > largestSquare) largestSquare = square;
       if (square * diagonal[j] <= strength) continue;
       strength = square * diagonal[j];

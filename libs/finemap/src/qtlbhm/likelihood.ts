@@ -1,4 +1,4 @@
-import { type Matrix, logAddExp, maximum, sum, zeros } from '@locusmesh/math';
+import { type Matrix, logAddExp, sum, zeros } from '@locusmesh/math';
 
 /** A locus, whose variants with the same labels are merged into one group. */
 export interface GroupedLocus {
@@ -26,11 +26,20 @@ export interface Curvature {
   complete: Matrix;
 }
 
-export function normalised(logs: number[]): [shares: number[], logTotal: number] {
-  const largest = maximum(logs);
-  const weights = logs.map((value) => Math.exp(value - largest));
-  const total = sum(weights);
-  return [weights.map((weight) => weight / total), largest + Math.log(total)];
+/** Turns log weights into shares, in place, and gives the logarithm of their sum too. */
+export function normalised(weights: number[]): [shares: number[], logTotal: number] {
+  let largest = -Infinity;
+  let total = 0;
+  for (let k = 0; k < weights.length; k++) if (weights[k] > largest) largest = weights[k];
+  for (let k = 0; k < weights.length; k++) total += weights[k] = Math.exp(weights[k] - largest);
+  for (let k = 0; k < weights.length; k++) weights[k] /= total;
+  return [weights, largest + Math.log(total)];
+}
+
+function withScores(logs: number[], patterns: number[], scores: number[]): number[] {
+  const scored = logs.slice();
+  for (let k = 0; k < scored.length; k++) scored[k] += scores[patterns[k]];
+  return scored;
 }
 
 /** The hierarchical model's likelihood. Its parameters are a weight for each label, and then the log odds of a QTL. */
@@ -45,8 +54,8 @@ export class Likelihood {
     const scores = this.patterns.map((labels) => sum(labels.map((label) => parameters[label])));
     const logOdds = parameters[this.labelCount];
     return this.loci.map(({ patterns, logCounts, logFactors }) => {
-      const [prior, logNormaliser] = normalised(patterns.map((pattern, k) => scores[pattern] + logCounts[k]));
-      const [posterior, logTotal] = normalised(patterns.map((pattern, k) => scores[pattern] + logFactors[k]));
+      const [prior, logNormaliser] = normalised(withScores(logCounts, patterns, scores));
+      const [posterior, logTotal] = normalised(withScores(logFactors, patterns, scores));
       const after = logOdds + logTotal - logNormaliser;
       return {
         qtl: 1 / (1 + Math.exp(-after)),
@@ -60,8 +69,10 @@ export class Likelihood {
   /** Each label's share of a distribution over a locus's groups. One entry is spare, for the log odds. */
   labelShares(locus: number, shares: number[]): Float64Array {
     const totals = new Float64Array(this.labelCount + 1);
-    for (const [k, pattern] of this.loci[locus].patterns.entries()) {
-      for (const label of this.patterns[pattern]) totals[label] += shares[k];
+    const { patterns } = this.loci[locus];
+    for (let k = 0; k < patterns.length; k++) {
+      const labels = this.patterns[patterns[k]];
+      for (let i = 0; i < labels.length; i++) totals[labels[i]] += shares[k];
     }
     return totals;
   }
@@ -77,10 +88,8 @@ export class Likelihood {
       addOuter(complete, before, -qtl);
       addOuter(missing, after, -qtl);
       addOuter(missing, shift, qtl * (1 - qtl));
-      for (const [k, pattern] of this.loci[g].patterns.entries()) {
-        priorMass[pattern] += qtl * prior[k];
-        posteriorMass[pattern] += qtl * posterior[k];
-      }
+      addMass(priorMass, this.loci[g].patterns, prior, qtl);
+      addMass(posteriorMass, this.loci[g].patterns, posterior, qtl);
     }
     for (const [pattern, labels] of this.patterns.entries()) {
       for (const a of labels) {
@@ -96,6 +105,10 @@ export class Likelihood {
     const observed = { ...complete, data: complete.data.map((value, i) => value - missing.data[i]) };
     return { gradient, observed, complete };
   }
+}
+
+function addMass(mass: Float64Array, patterns: number[], shares: number[], scale: number): void {
+  for (let k = 0; k < patterns.length; k++) mass[patterns[k]] += scale * shares[k];
 }
 
 function addOuter({ data }: Matrix, vector: Float64Array, scale: number): void {

@@ -68,10 +68,12 @@ function logBayesFactors(
   if (!locus.length || [variant, effect, standardError].some(({ length }) => length !== locus.length)) {
     throw badInput('SIZES_DIFFER', 'The four columns of the statistics must be equally long, and not empty.');
   }
-  return Float64Array.from(effect, (size, row) => {
-    const ratio = priorVariance / standardError[row] ** 2;
-    const value = 0.5 * (((size / standardError[row]) ** 2 * ratio) / (1 + ratio) - Math.log1p(ratio));
-    if (standardError[row] > 0 && Number.isFinite(value)) return value;
+  return new Float64Array(effect.length).map((_, row) => {
+    const error = standardError[row];
+    const z = effect[row] / error;
+    const ratio = priorVariance / (error * error);
+    const value = 0.5 * ((z * z * ratio) / (1 + ratio) - Math.log1p(ratio));
+    if (error > 0 && Number.isFinite(value)) return value;
     throw badInput(
       'BAD_STANDARD_ERROR',
       `Row ${row + 1} of the statistics needs a finite effect and a positive standard error.`,
@@ -124,7 +126,7 @@ function describeLabels(
     return factor ? inverseDiagonal(factor).map(Math.sqrt) : new Float64Array(order).fill(NaN);
   };
   const [errors, observedErrors] = [errorsFrom(complete, labels.length), errorsFrom(observed, free)];
-  const plain = loci.map(({ logFactors }, g) => likelihood.labelShares(g, normalised(logFactors)[0]));
+  const plain = loci.map(({ logFactors }, g) => likelihood.labelShares(g, normalised([...logFactors])[0]));
   const informed = posteriors.map(({ posterior }, g) => likelihood.labelShares(g, posterior));
   const qtls = sum(posteriors.map(({ qtl }) => qtl));
   return labels.map((label, a) => ({

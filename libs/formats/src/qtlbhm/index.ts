@@ -67,6 +67,7 @@ export async function readQtlStatistics(path: string): Promise<QtlTable> {
   const [loci, names] = [new Map<string, number>(), new Map<string, number>()];
   const variants: QtlTable['variants'] = { chrom: [], position: [] };
   const [locus, variant] = [new GrowingArray(Int32Array), new GrowingArray(Int32Array)];
+  let locusName = '';
   const [effect, standardError] = [new GrowingArray(Float64Array), new GrowingArray(Float64Array)];
   await forEachRecord(
     path,
@@ -86,7 +87,8 @@ export async function readQtlStatistics(path: string): Promise<QtlTable> {
       }
       const error = row.finiteNumber(3, 'the standard error');
       if (error <= 0) throw row.error('BAD_STANDARD_ERROR', `the standard error is ${error}, but must be positive.`);
-      locus.push(numberFor(row.text(0), loci));
+      if (!row.equals(0, locusName)) locusName = row.text(0);
+      locus.push(numberFor(locusName, loci));
       variant.push(number);
       effect.push(row.finiteNumber(2, 'the effect'));
       standardError.push(error);

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { formatNumberInto, parseDecimal } from './numbers';
+import { formatNumberInto, formatShareInto, parseDecimal } from './numbers';
 
 const parse = (text) => parseDecimal(Buffer.from(`${text}9`), 0, text.length);
 const format = (value, digits) => {
@@ -32,4 +32,12 @@ it('writes numbers to the digits asked for', () => {
       format(x, 7),
     ),
   ).toEqual(['0', '-12', '127095000', '0.5', '1', '-0.00012', '1.5e-07', '1e-120', '1234.568', 'NA', '-Inf']);
+});
+
+it('writes shares with a fixed count of decimals', () => {
+  const bytes = Buffer.alloc(40);
+  const written = [0, 1e-9, 0.000012346, 0.25, 0.999999996].map((share) =>
+    bytes.toString('latin1', 0, formatShareInto(share, 8, bytes, 0)),
+  );
+  expect(written).toEqual(['0.00000000', '0.00000000', '0.00001235', '0.25000000', '1.00000000']);
 });

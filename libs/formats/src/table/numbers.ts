@@ -118,3 +118,10 @@ export function formatNumberInto(value: number, digits: number, bytes: Uint8Arra
   at = writeAscii('e-', bytes, at);
   return writeDigits(-exponent, exponent > -100 ? 2 : 3, bytes, at);
 }
+
+/** Writes a number from 0 to 1 with a fixed count of decimals, and returns the position after it. */
+export function formatShareInto(share: number, decimals: number, bytes: Uint8Array, at: number): number {
+  const units = Math.round(share * POWERS_OF_TEN[decimals]);
+  const isOne = units === POWERS_OF_TEN[decimals];
+  return writeDigits(isOne ? 0 : units, decimals, bytes, writeAscii(isOne ? '1.' : '0.', bytes, at));
+}

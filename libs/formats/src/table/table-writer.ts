@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { LONGEST_NUMBER, formatNumberInto } from './numbers';
+import { LONGEST_NUMBER, formatNumberInto, formatShareInto } from './numbers';
 
 export interface WriterOptions {
   /** One character. Default: a tab. */
@@ -69,6 +69,15 @@ export class TableWriter {
   number(value: number, digits = this.digits): this {
     const at = this.beginCell(LONGEST_NUMBER);
     this.length = formatNumberInto(value, digits, this.bytes, at);
+    return this;
+  }
+
+  /** With this many decimals, at most 12. */
+  fixed(value: number, decimals: number): this {
+    if (!(value >= 0 && value <= 1))
+      return Number.isFinite(value) ? this.text(value.toFixed(decimals)) : this.number(value);
+    const at = this.beginCell(LONGEST_NUMBER);
+    this.length = formatShareInto(value, decimals, this.bytes, at);
     return this;
   }
 
