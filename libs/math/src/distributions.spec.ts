@@ -64,3 +64,11 @@ it('draws normals with the right moments, from streams that repeat and differ', 
   expect(new math.Random(7, 'b').normal()).not.toBe(draws[0]);
   expect(new math.Random(1).sample(5, 5).sort()).toEqual([0, 1, 2, 3, 4]);
 });
+
+it('finds the median that sorting does, with ties too', () => {
+  const agrees = fc.property(fc.array(fc.integer({ min: -9, max: 9 }), { maxLength: 40, size: 'max' }), (values) => {
+    const sorted = Float64Array.from(values).sort();
+    expect(math.median(values)).toBe((sorted[(values.length - 1) >> 1] + sorted[values.length >> 1]) / 2);
+  });
+  fc.assert(agrees, { seed: 1, numRuns: 500 });
+});

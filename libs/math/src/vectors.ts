@@ -41,10 +41,35 @@ export function maximum(x: ArrayLike<number>): number {
   return largest;
 }
 
+/** Hoare's selection: moves the value of this rank to its place, with none larger before it. */
+function select(values: Float64Array, rank: number): number {
+  let low = 0;
+  let high = values.length - 1;
+  while (low < high) {
+    const pivot = values[rank];
+    let i = low;
+    let j = high;
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const moved = values[i];
+      values[i++] = values[j];
+      values[j--] = moved;
+    }
+    if (j < rank) low = i;
+    if (rank < i) high = j;
+  }
+  return values[rank];
+}
+
 /** NaN for no values. */
 export function median(x: ArrayLike<number>): number {
-  const sorted = Float64Array.from(x).sort();
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+  const values = new Float64Array(x);
+  const middle = values.length >> 1;
+  if (!values.length) return NaN;
+  const upper = select(values, middle);
+  return values.length & 1 ? upper : (maximum(values.subarray(0, middle)) + upper) / 2;
 }
 
 /** out = exp(x − shift), which may be x itself. Returns the sum. Results below 3e-308 are 0. */

@@ -8,6 +8,8 @@ const [LINE_FEED, RETURN] = [10, 13];
 export class LineBlocks {
   /** Whether the last block has been given. */
   isDone = false;
+  /** Whole lines that are still to be given, and the start of a line after them. */
+  private ahead: Buffer | undefined;
   private rest: Buffer = Buffer.alloc(0);
 
   constructor(
@@ -17,6 +19,11 @@ export class LineBlocks {
 
   /** `unread`, the end of the block before, followed by at least one further line unless the file ends. */
   async next(unread: Buffer, line: number): Promise<Buffer> {
+    if (this.ahead) {
+      const block = unread.length ? Buffer.concat([unread, this.ahead]) : this.ahead;
+      this.ahead = undefined;
+      return block;
+    }
     const pieces = [unread, this.rest];
     for (let length = this.rest.length; length <= LONGEST_LINE;) {
       const { done, value: chunk } = await this.stream.chunks.next();
@@ -28,7 +35,10 @@ export class LineBlocks {
       const cut = chunk.lastIndexOf(LINE_FEED) + 1 || chunk.subarray(0, -1).lastIndexOf(RETURN) + 1;
       if (cut) {
         this.rest = chunk.subarray(cut);
-        return Buffer.concat([...pieces, chunk.subarray(0, cut)]);
+        // Only the line that straddles two chunks is copied. The rest of the chunk is the next block, as it lies.
+        const first = chunk.indexOf(LINE_FEED) + 1 || cut;
+        if (first < cut) this.ahead = chunk.subarray(first, cut);
+        return Buffer.concat([...pieces, chunk.subarray(0, first)]);
       }
       pieces.push(chunk);
       length += chunk.length;

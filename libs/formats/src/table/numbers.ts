@@ -62,23 +62,40 @@ export function standardSpelling(text: string, commaRule: CommaRule): string | u
 
 export const LONGEST_NUMBER = 32;
 const MOST_QUICK_DIGITS = 12;
+const DIGIT_PAIRS = Uint8Array.from({ length: 200 }, (_, i) => ZERO + (i & 1 ? (i >> 1) % 10 : Math.floor(i / 20)));
 
 function writeAscii(text: string, bytes: Uint8Array, at: number): number {
   for (let i = 0; i < text.length; i++) bytes[at++] = text.charCodeAt(i);
   return at;
 }
 
+/** Writes exactly `count` digits of a number below 2³¹, two at a time. */
+function writeSmall(small: number, count: number, bytes: Uint8Array, at: number): void {
+  for (let end = at + count; end > at; end -= 2) {
+    const rest = (small / 100) | 0;
+    const pair = 2 * (small - 100 * rest);
+    bytes[end - 1] = DIGIT_PAIRS[pair + 1];
+    if (end - 2 >= at) bytes[end - 2] = DIGIT_PAIRS[pair];
+    small = rest;
+  }
+}
+
 /** Writes exactly `count` digits of a whole number. */
 function writeDigits(whole: number, count: number, bytes: Uint8Array, at: number): number {
-  // Halves of six digits keep the divisions in 32-bit integers.
-  const high = Math.floor(whole / 1e6) | 0;
-  let rest = (whole - high * 1e6) | 0;
-  for (let i = 1; i <= count; i++) {
-    const tenth = (rest / 10) | 0;
-    bytes[at + count - i] = ZERO + rest - tenth * 10;
-    rest = i === 6 ? high : tenth;
+  if (count <= 9) writeSmall(whole | 0, count, bytes, at);
+  else {
+    // Two halves keep the divisions in 32-bit integers.
+    const high = Math.floor(whole / 1e6);
+    writeSmall(high | 0, count - 6, bytes, at);
+    writeSmall((whole - high * 1e6) | 0, 6, bytes, at + count - 6);
   }
   return at + count;
+}
+
+/** ⌊log₁₀ size⌋, or one more just below a power of ten. Most numbers are near 1, where comparing is quicker. */
+function exponentOf(size: number): number {
+  if (size < 1e-4 || size >= 100) return Math.floor(Math.log10(size));
+  return Number(size >= 1e-3) + Number(size >= 0.01) + Number(size >= 0.1) + Number(size >= 1) + Number(size >= 10) - 4;
 }
 
 /** Writes a number to `digits` significant digits (whole numbers in full), and returns the position after it. */
@@ -95,7 +112,7 @@ export function formatNumberInto(value: number, digits: number, bytes: Uint8Arra
   if (digits > MOST_QUICK_DIGITS || size < 1e-290 || size >= POWERS_OF_TEN[digits] - 1) {
     return writeAscii(String(Number(size.toPrecision(digits)) || size), bytes, at);
   }
-  let exponent = Math.floor(Math.log10(size));
+  let exponent = exponentOf(size);
   let whole = Math.round(size * POWERS_OF_TEN[digits - 1 - exponent]);
   if (whole >= POWERS_OF_TEN[digits]) {
     whole /= 10;
@@ -103,7 +120,8 @@ export function formatNumberInto(value: number, digits: number, bytes: Uint8Arra
   }
   const isScientific = exponent < -4;
   if (exponent < 0 && !isScientific) {
-    at = writeAscii('0.', bytes, at);
+    bytes[at++] = ZERO;
+    bytes[at++] = POINT;
     at = writeDigits(whole, digits - 1 - exponent, bytes, at);
   } else {
     const leading = isScientific ? 1 : exponent + 1;
