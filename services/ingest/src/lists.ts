@@ -1,7 +1,7 @@
 // Files that list names.
 import { badFile, plural, quote } from '@locusmesh/errors';
 import { openTable, readText } from '@locusmesh/formats';
-import { NameTable } from '@locusmesh/formats/names';
+import { IdIndex } from '@locusmesh/formats/ids';
 import type { Samples } from '@locusmesh/formats/panel';
 import type { Context } from '@locusmesh/runtime';
 
@@ -15,12 +15,12 @@ export async function readWordsByLine(path: string, separators = /\s+/): Promise
 }
 
 /** Every word of a file, which may list all the variants of a genome. */
-export async function readIds(path: string): Promise<NameTable> {
-  const ids = new NameTable();
+export async function readIds(path: string): Promise<IdIndex> {
+  const ids = new IdIndex();
   const table = await openTable(path, { hasHeader: false, separator: 'whitespace', raggedRows: 'keep' });
-  for (const line of table.preamble) for (const word of line.trim().split(/\s+/)) ids.numberOfText(word);
+  for (const line of table.preamble) for (const word of line.trim().split(/\s+/)) ids.add(word);
   await table.forEachRow((row) => {
-    for (let i = 0; i < row.count; i++) ids.numberOf(row.bytes, row.starts[i], row.ends[i]);
+    for (let i = 0; i < row.count; i++) ids.addBytes(row.bytes, row.starts[i], row.ends[i]);
   });
   return ids;
 }

@@ -1,6 +1,6 @@
 import { constants, deflateSync } from 'node:zlib';
 import type { Matrix } from '@locusmesh/math';
-import type { TextList } from '../names';
+import type { TextList } from '../ids';
 import {
   DOUBLE_TYPE,
   MESSAGE,

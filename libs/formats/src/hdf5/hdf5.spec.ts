@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { canRun, runProgram, tempFolder } from '@locusmesh/testing';
-import { TextList } from '../names';
+import { TextList } from '../ids';
 import { Hdf5Writer, numberDataset, textDataset } from './index';
 
 const CHECK = `

@@ -1,6 +1,5 @@
-import { decodeText } from '../bytes/text';
-import { GrowingArray } from '../growing-array';
 import type { Row } from '../table/row';
+import { TextList } from './text-list';
 
 const FIRST_SLOTS = 256;
 
@@ -16,18 +15,13 @@ function hashOf(bytes: Uint8Array, start: number, end: number): number {
  * without making a string, and millions of ids cost the garbage collector nothing.
  */
 export class IdIndex {
+  readonly texts = new TextList();
   size = 0;
   /** Pairs of a hash and its id's number plus one, at most half full. */
   private slots = new Int32Array(2 * FIRST_SLOTS);
   /** Eight bits for each slot, set by hash. It fits a cache that the slots do not, and turns most absent ids away. */
   private filter = new Uint8Array(FIRST_SLOTS);
-  private bytes = Buffer.alloc(1 << 12);
-  private readonly ends = new GrowingArray(Int32Array);
   private encoded = Buffer.alloc(256);
-
-  constructor() {
-    this.ends.push(0);
-  }
 
   /** The id's number, or −1. */
   find(id: string): number {
@@ -49,22 +43,24 @@ export class IdIndex {
     return this.search(row.bytes, row.starts[column], row.ends[column], true);
   }
 
+  addBytes(bytes: Buffer, start: number, end: number): number {
+    return this.search(bytes, start, end, true);
+  }
+
   /** Whether a field is the id of this number. Quicker than a search, where the number can be guessed. */
   isField(number: number, row: Row, column: number): boolean {
-    return number < this.size && this.holds(number, row.bytes, row.starts[column], row.ends[column]);
+    return number < this.size && this.texts.equals(number, row.bytes, row.starts[column], row.ends[column]);
   }
 
   /** Where the id of this number ends, if `source` has it at `start`, and else −1. */
   endIn(number: number, source: Uint8Array, start: number): number {
     if (number >= this.size) return -1;
-    const end = start + this.ends.data[number + 1] - this.ends.data[number];
-    return this.holds(number, source, start, end) ? end : -1;
+    const end = start + this.texts.start(number + 1) - this.texts.start(number);
+    return this.texts.equals(number, source, start, end) ? end : -1;
   }
 
   id(number: number): string {
-    const { bytes, ends } = this;
-    const text = bytes.toString('utf8', ends.data[number], ends.data[number + 1]);
-    return text.includes('\uFFFD') ? decodeText(bytes.subarray(ends.data[number], ends.data[number + 1])) : text;
+    return this.texts.text(number);
   }
 
   clear(): void {
@@ -75,7 +71,7 @@ export class IdIndex {
     this.slots.fill(0);
     this.filter.fill(0);
     this.size = 0;
-    this.ends.length = 1;
+    this.texts.clear();
   }
 
   private encode(id: string): number {
@@ -89,14 +85,6 @@ export class IdIndex {
     return id.length;
   }
 
-  private holds(number: number, source: Uint8Array, start: number, end: number): boolean {
-    const { bytes } = this;
-    let at = this.ends.data[number];
-    if (this.ends.data[number + 1] - at !== end - start) return false;
-    for (let i = start; i < end; i++) if (bytes[at++] !== source[i]) return false;
-    return true;
-  }
-
   private search(source: Uint8Array, start: number, end: number, adds: boolean): number {
     const { slots, filter } = this;
     const hash = hashOf(source, start, end);
@@ -104,23 +92,16 @@ export class IdIndex {
     const mask = slots.length - 2;
     let slot = (hash << 1) & mask;
     for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
-      if (slots[slot] === hash && this.holds(slots[slot + 1] - 1, source, start, end)) return slots[slot + 1] - 1;
+      if (slots[slot] === hash && this.texts.equals(slots[slot + 1] - 1, source, start, end))
+        return slots[slot + 1] - 1;
     }
     if (!adds) return -1;
-    this.append(source, start, end);
+    this.texts.add(source, start, end);
     filter[hash & (filter.length - 1)] |= 1 << (hash >>> 29);
     slots[slot] = hash;
     slots[slot + 1] = ++this.size;
     if (4 * this.size > slots.length) this.grow();
     return this.size - 1;
-  }
-
-  private append(source: Uint8Array, start: number, end: number): void {
-    let at = this.ends.data[this.size];
-    if (at + end - start > this.bytes.length) this.bytes = Buffer.concat([this.bytes], 2 * (at + end - start));
-    const { bytes } = this;
-    for (let i = start; i < end; i++) bytes[at++] = source[i];
-    this.ends.push(at);
   }
 
   private grow(): void {

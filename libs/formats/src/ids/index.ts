@@ -1,1 +1,2 @@
 export { IdIndex } from './id-index';
+export { TextList } from './text-list';

@@ -1,7 +1,7 @@
 import { type LocusmeshError, badFile, plural, quote } from '@locusmesh/errors';
 import { Genotypes } from '@locusmesh/genetics/genotypes';
-import { ChromosomeReader } from '../names/chromosome-reader';
-import { textOf } from '../names/text-list';
+import { ChromosomeReader } from '../ids/chromosome-reader';
+import { textOf } from '../ids/text-list';
 import { parseDecimal } from '../table/numbers';
 import type { Decoder, Fileset, Place } from './fileset';
 

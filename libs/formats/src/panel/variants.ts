@@ -1,5 +1,5 @@
 import { GrowingArray } from '../growing-array';
-import { textOf } from '../names/text-list';
+import { textOf } from '../ids/text-list';
 import type { TableWriter } from '../table/table-writer';
 import type { Fileset, Place } from './fileset';
 import type { Site, SiteLine } from './site';

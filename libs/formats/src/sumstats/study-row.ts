@@ -5,7 +5,7 @@ import {
   completeEffect,
   emptyAssociation,
 } from '@locusmesh/genetics/harmonise';
-import { ChromosomeReader } from '../names/chromosome-reader';
+import { ChromosomeReader } from '../ids/chromosome-reader';
 import type { Row } from '../table/row';
 import type { Columns } from './columns';
 import type { SumstatsFormat } from './dialects';

@@ -25,7 +25,7 @@ async function findTested(
   const results = await readClumpResults(path, request.clumpSnpField, request.clumpField);
   const variants = new PanelVariants();
   const negLog10P = new GrowingArray(Float64Array);
-  const isFound = new Uint8Array(results.ids.count);
+  const isFound = new Uint8Array(results.ids.size);
   let [panelId, ambiguous] = ['', 0];
   const counts = await selection.scan((site) => {
     const number = results.ids.find((panelId = site.id));
@@ -35,8 +35,8 @@ async function findTested(
     variants.add(site);
     negLog10P.push(results.negLog10P[number]);
   });
-  const absent = results.ids.count - variants.count;
-  const example = absent ? quote(results.ids.names.text(isFound.indexOf(0))) : '';
+  const absent = results.ids.size - variants.count;
+  const example = absent ? quote(results.ids.id(isFound.indexOf(0))) : '';
   if (!variants.count) {
     const cause = `no variant is in the panel: its identifiers look like ${example}, and the panel's like ${quote(panelId)}.`;
     throw badFile('IDS_DIFFER', { path }, cause);

@@ -1,5 +1,5 @@
 import type { TableWriter } from '@locusmesh/formats';
-import { NameTable } from '@locusmesh/formats/names';
+import { IdIndex } from '@locusmesh/formats/ids';
 import type { StudyRow } from '@locusmesh/formats/sumstats';
 import { type AlleleMatch, compareChromosomes, matchAlleles } from '@locusmesh/genetics';
 import { Records } from '../records';
@@ -9,9 +9,9 @@ const UNKNOWN = 'NA';
 
 /** The variants of all cohorts, each as the first cohort with a usable row has it. */
 export class PooledVariants {
-  private readonly ids = new NameTable();
+  private readonly ids = new IdIndex();
   /** Chromosomes and alleles. */
-  private readonly words = new NameTable();
+  private readonly words = new IdIndex();
   private readonly records = new Records(WIDTH);
 
   get count(): number {
@@ -26,7 +26,7 @@ export class PooledVariants {
       const swapped = this.ids.find(`${row.chrom}:${row.pos}:${row.effect}:${row.other}`);
       if (swapped >= 0 && this.ids.find(row.id) < 0) return swapped;
     }
-    const variant = this.ids.numberOf(row.idBytes, row.idStart, row.idEnd);
+    const variant = this.ids.addBytes(row.idBytes, row.idStart, row.idEnd);
     if (variant === this.count) {
       this.records.add();
       this.setWord(variant, EFFECT, row.effect);
@@ -63,7 +63,7 @@ export class PooledVariants {
     const { records } = this;
     const all = Array.from({ length: this.count }, (_, variant) => variant);
     const chromosomes = [...new Set(all.map((variant) => records.get(variant, CHROM)))];
-    chromosomes.sort((a, b) => compareChromosomes(this.words.names.text(a), this.words.names.text(b)));
+    chromosomes.sort((a, b) => compareChromosomes(this.words.id(a), this.words.id(b)));
     const ranks = new Map(chromosomes.map((word, rank) => [word, rank]));
     const keyOf = (variant: number): number =>
       (ranks.get(records.get(variant, CHROM)) ?? 0) * 2 ** 32 + (records.get(variant, POS) || 2 ** 32 - 1);
@@ -73,7 +73,7 @@ export class PooledVariants {
 
   /** Writes the cells variant, chrom, pos, effect_allele and other_allele. */
   write(variant: number, writer: TableWriter): void {
-    this.ids.names.write(variant, writer);
+    this.ids.texts.write(variant, writer);
     writer.text(this.word(variant, CHROM)).number(this.records.get(variant, POS));
     writer.text(this.word(variant, EFFECT)).text(this.word(variant, OTHER));
   }
@@ -84,10 +84,10 @@ export class PooledVariants {
   }
 
   private word(variant: number, field: number): string {
-    return this.words.names.text(this.records.get(variant, field));
+    return this.words.id(this.records.get(variant, field));
   }
 
   private setWord(variant: number, field: number, word: string): void {
-    this.records.set(variant, field, this.words.numberOfText(word));
+    this.records.set(variant, field, this.words.add(word));
   }
 }

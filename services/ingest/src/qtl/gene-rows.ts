@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { GrowingArray, SeekableFile } from '@locusmesh/formats';
-import { TextList } from '@locusmesh/formats/names';
+import { TextList } from '@locusmesh/formats/ids';
 
 const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
   Buffer.from(buffer, byteOffset, byteLength);

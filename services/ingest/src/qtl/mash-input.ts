@@ -2,7 +2,7 @@ import type { QtlRequest, QtlResponse } from '@locusmesh/contracts';
 import { badFile, quote } from '@locusmesh/errors';
 import { writeMatrix } from '@locusmesh/formats';
 import { Hdf5Writer, textDataset } from '@locusmesh/formats/hdf5';
-import { TextList } from '@locusmesh/formats/names';
+import { TextList } from '@locusmesh/formats/ids';
 import { type RObject, R_NULL, rList, rMatrix, writeRds } from '@locusmesh/formats/rds';
 import { type QtlResults, choosePairs, toMashInput } from '@locusmesh/genetics/qtl';
 import { type Matrix, rowOf, zeros } from '@locusmesh/math';

@@ -1,5 +1,5 @@
 import { GrowingArray } from '@locusmesh/formats';
-import { NameTable, type TextList } from '@locusmesh/formats/names';
+import { IdIndex, type TextList } from '@locusmesh/formats/ids';
 import type { QtlResults } from '@locusmesh/genetics/qtl';
 import type { Matrix } from '@locusmesh/math';
 import type { GeneParts } from './gather';
@@ -12,7 +12,7 @@ export interface MergedGene extends QtlResults {
 }
 
 /** The number of each row's variant. The k-th repeat of one becomes a variant of its own. */
-function numberRows({ variants, count }: GeneRows, table: NameTable, onRepeat: (name: string) => void): Int32Array {
+function numberRows({ variants, count }: GeneRows, table: IdIndex, onRepeat: (name: string) => void): Int32Array {
   const numbers = new Int32Array(count);
   const occurrences = new GrowingArray(Int32Array);
   const countIn = (number: number): number => {
@@ -22,21 +22,21 @@ function numberRows({ variants, count }: GeneRows, table: NameTable, onRepeat: (
   for (let i = 0, next = 0; i < count; next = numbers[i++] + 1) {
     const [start, end] = [variants.start(i), variants.start(i + 1)];
     // Conditions mostly list the same variants in the same order.
-    const isNext = next < table.count && table.names.equals(next, variants.bytes, start, end);
-    numbers[i] = isNext ? next : table.numberOf(variants.bytes, start, end);
+    const isNext = next < table.size && table.texts.equals(next, variants.bytes, start, end);
+    numbers[i] = isNext ? next : table.addBytes(variants.bytes, start, end);
     const earlier = countIn(numbers[i]);
     if (!earlier) continue;
     const name = `${variants.text(i)}_duplicated_${earlier}`;
     onRepeat(name);
-    countIn((numbers[i] = table.numberOfText(name)));
+    countIn((numbers[i] = table.add(name)));
   }
   return numbers;
 }
 
 export function mergeGene(parts: GeneParts, onRepeat: (condition: number, name: string) => void): MergedGene {
-  const table = new NameTable();
+  const table = new IdIndex();
   const numbers = parts.map((part, condition) => part && numberRows(part, table, (name) => onRepeat(condition, name)));
-  const variants = table.names;
+  const variants = table.texts;
   const [rows, columns] = [variants.count, parts.length];
   const order = Array.from({ length: rows }, (_, i) => i).sort((a, b) => variants.compare(a, b));
   const rowOf = new Int32Array(rows);

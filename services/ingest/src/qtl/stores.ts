@@ -1,5 +1,5 @@
 import { type Dataset, Hdf5Writer, numberDataset, textDataset } from '@locusmesh/formats/hdf5';
-import { TextList } from '@locusmesh/formats/names';
+import { TextList } from '@locusmesh/formats/ids';
 import type { QtlResults } from '@locusmesh/genetics/qtl';
 import type { Context } from '@locusmesh/runtime';
 import type { Condition } from './conditions';

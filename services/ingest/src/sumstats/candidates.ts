@@ -1,4 +1,4 @@
-import { TextList } from '@locusmesh/formats/names';
+import { TextList } from '@locusmesh/formats/ids';
 import type { StudyRow } from '@locusmesh/formats/sumstats';
 import { type Association, type Fit, swapAlleles } from '@locusmesh/genetics/harmonise';
 import { Records } from '../records';

@@ -1,5 +1,5 @@
 import type { TableWriter } from '@locusmesh/formats';
-import { NameTable } from '@locusmesh/formats/names';
+import { IdIndex } from '@locusmesh/formats/ids';
 import type { StudyRow } from '@locusmesh/formats/sumstats';
 import type { Fit, MatchFault } from '@locusmesh/genetics/harmonise';
 import type { Candidates } from './candidates';
@@ -16,10 +16,10 @@ export interface Target {
 
 /** Without a panel, a variant is a position, or else an identifier, with its two alleles in order. */
 export class OwnVariants implements Target {
-  private readonly keys = new NameTable();
+  private readonly keys = new IdIndex();
 
   get variantCount(): number {
-    return this.keys.count;
+    return this.keys.size;
   }
 
   fit(row: StudyRow): Fit {
@@ -27,12 +27,12 @@ export class OwnVariants implements Target {
     const id = chrom && pos > 0 ? '' : row.id;
     const name = id === 'NA' ? `row ${row.number}` : id;
     const key = `${chrom || 'NA'}\n${pos > 0 ? pos : 'NA'}\n${effect}\n${other}\n${name}`;
-    return { variant: this.keys.numberOfText(key), sign: 1, isStrandFlipped: false };
+    return { variant: this.keys.add(key), sign: 1, isStrandFlipped: false };
   }
 
   writeVariant(candidates: Candidates, i: number, writer: TableWriter): void {
     candidates.ids.write(i, writer);
-    const { names } = this.keys;
+    const names = this.keys.texts;
     const { bytes } = names;
     for (let cell = 0, at = names.start(candidates.variant(i)); cell < 4; cell++, at++) {
       const start = at;

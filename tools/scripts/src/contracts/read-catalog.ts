@@ -19,7 +19,7 @@ export interface Catalog {
   messages: Record<string, MessageShape>;
 }
 
-type FieldSpec = Partial<Omit<FieldShape, 'defaultValue'>> & { defaultValue?: string };
+type FieldSpec = Partial<Omit<FieldShape, 'defaultValue'>> & { defaultValue?: string; panel?: boolean };
 
 const COMMON = 'locusmesh.common.v1';
 // Field numbers of descriptor.proto, by which a comment's place is given.
@@ -58,8 +58,8 @@ function parseDefault(text: string, { type, collection }: FieldShape): FieldShap
   return collection ? text.split(',').map(parse) : parse(text);
 }
 
-function readField(field: DescField, extension: DescExtension): FieldShape {
-  const { name, defaultValue, destination, ...spec } = readSpec<FieldSpec>(field, extension);
+function readField(field: DescField, extension: DescExtension, panelSuffixes: string[]): FieldShape {
+  const { name, defaultValue, destination, panel, ...spec } = readSpec<FieldSpec>(field, extension);
   const { file, fields } = field.parent;
   const shape: FieldShape = {
     name: field.name,
@@ -70,6 +70,7 @@ function readField(field: DescField, extension: DescExtension): FieldShape {
     type: typeOf(field),
     ...spec,
   };
+  if (panel) shape.suffixes = panelSuffixes;
   if (shape.type === 'message') shape.message = field.message?.name;
   if (field.fieldKind === 'list' || field.fieldKind === 'map') shape.collection = field.fieldKind;
   else if (field.proto.proto3Optional || field.message) shape.optional = true;
@@ -86,6 +87,8 @@ function readField(field: DescField, extension: DescExtension): FieldShape {
 export function readCatalog(registry: FileRegistry): Catalog {
   const [methodSpec, fieldSpec] = ['method', 'field'].map((name) => registry.getExtension(`${COMMON}.${name}`));
   if (!methodSpec || !fieldSpec) throw new Error('options.proto is missing.');
+  const panelFields = registry.getMessage(`${COMMON}.GenotypeFiles`)?.fields ?? [];
+  const panelSuffixes = panelFields.flatMap((field) => readSpec<FieldSpec>(field, fieldSpec).suffixes ?? []);
   const catalog: Catalog = { services: [], methods: [], messages: {} };
   const seen = new Map<string, DescMessage>();
 
@@ -96,7 +99,10 @@ export function readCatalog(registry: FileRegistry): Catalog {
     seen.set(message.name, message);
     // The runtime fills a response's outputs, so a handler never sees the field.
     const fields = message.fields.filter((field) => field.message?.typeName !== `${COMMON}.Outputs`);
-    catalog.messages[message.name] = { name: message.name, fields: fields.map((field) => readField(field, fieldSpec)) };
+    catalog.messages[message.name] = {
+      name: message.name,
+      fields: fields.map((field) => readField(field, fieldSpec, panelSuffixes)),
+    };
     for (const field of fields) if (field.message && typeOf(field) === 'message') addMessage(field.message);
     return message.name;
   };

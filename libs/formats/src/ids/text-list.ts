@@ -30,13 +30,17 @@ export class TextList {
   }
 
   /** Returns the new text's number. */
-  add(source: Buffer, start: number, end: number): number {
+  add(source: Uint8Array, start: number, end: number): number {
     let at = this.start(this.count);
     if (at + end - start > this.bytes.length) this.grow(at + end - start);
     const { bytes } = this;
     for (let i = start; i < end; i++) bytes[at++] = source[i];
     this.starts.push(at);
     return this.count - 1;
+  }
+
+  clear(): void {
+    this.starts.length = 1;
   }
 
   text(i: number): string {
@@ -48,7 +52,7 @@ export class TextList {
     writer.copy(this.bytes, this.start(i), this.start(i + 1));
   }
 
-  equals(i: number, source: Buffer, start: number, end: number): boolean {
+  equals(i: number, source: Uint8Array, start: number, end: number): boolean {
     const { bytes } = this;
     let at = this.start(i);
     if (this.start(i + 1) - at !== end - start) return false;

@@ -1,2 +1,0 @@
-export { NameTable } from './name-table';
-export { TextList } from './text-list';
