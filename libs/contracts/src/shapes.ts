@@ -34,6 +34,7 @@ export interface FieldShape {
   localOnly?: boolean;
   folder?: boolean;
   rpcOnly?: boolean;
+  numberField?: string;
 }
 
 export interface MessageShape {

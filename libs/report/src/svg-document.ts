@@ -22,6 +22,10 @@ class SvgElement {
     return svgDocument;
   }
 
+  get children(): SvgElement[] {
+    return this.childNodes.filter((child) => typeof child !== 'string');
+  }
+
   set textContent(text: string) {
     this.childNodes = [String(text)];
   }
@@ -34,6 +38,10 @@ class SvgElement {
 
   getAttribute(name: string): string | null {
     return this.attributes.get(name) ?? null;
+  }
+
+  hasAttribute(name: string): boolean {
+    return this.attributes.has(name);
   }
 
   setAttribute(name: string, value: string | number): void {

@@ -118,14 +118,30 @@ function unsetValue(field: FieldShape): unknown {
   return field.type === 'string' ? '' : field.type === 'boolean' ? false : 0;
 }
 
+/** Moves a number that stands where an input could to the field that is declared for it. */
+function withNumbersMoved(message: string | undefined, given: Plain): Plain {
+  const fields = fieldsOf(message);
+  const moved = { ...given };
+  for (const { key, numberField } of fields) {
+    const target = numberField && fields.find(({ name }) => name === numberField);
+    const value = given[key];
+    const isNumber =
+      typeof value === 'number' ||
+      (typeof value === 'string' && /^[+-]?\.?\d/.test(value) && !Number.isNaN(Number(value)));
+    if (target && isNumber) [moved[key], moved[target.key]] = [undefined, value];
+  }
+  return moved;
+}
+
 /**
  * Checks a request against its declaration and fills in the defaults. Values may still be text, as a command line or
  * a study file gives them. This is the only validation of single fields, whichever way a request arrives.
  */
 export function resolveRequest(message: string | undefined, given: Plain, label: Label = asFlag): Plain {
   const resolved: Plain = {};
+  const values = withNumbersMoved(message, given);
   for (const field of fieldsOf(message)) {
-    const stated = given[field.key];
+    const stated = values[field.key];
     const unset = stated === undefined || stated === null || (Array.isArray(stated) && !stated.length);
     if (field.required && (unset || stated === '')) {
       throw badInput('MISSING_OPTION', `${label(field)} is required. ${field.help}`, { option: label(field) });
