@@ -1,3 +1,8 @@
 import type { ServiceHandlers } from '@locusmesh/runtime';
 
-export const handlers: ServiceHandlers<'shrinkage'> = {};
+export const handlers: ServiceHandlers<'shrinkage'> = {
+  'shrink ash': async () => (await import('./ash/ash')).handler,
+  'shrink ebnm': async () => (await import('./ebnm/ebnm')).handler,
+  'shrink flash': async () => (await import('./flash/flash')).handler,
+  'shrink flash-backfit': async () => (await import('./flash/flash')).backfitHandler,
+};

@@ -1,0 +1,2 @@
+export { factorPlot } from './factor-plot';
+export { priorPlot, shrinkagePlot } from './normal-means-plots';

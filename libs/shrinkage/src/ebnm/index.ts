@@ -1,0 +1,3 @@
+export { type EbnmFit, type EbnmInput, ebnm } from './ebnm';
+export type { PriorFamily } from './families';
+export type { EbnmOptions } from './options';

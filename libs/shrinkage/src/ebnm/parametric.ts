@@ -1,0 +1,157 @@
+// Priors of a few parameters: an atom, a slab, or both.
+import { badInput } from '@locusmesh/errors';
+import { minimiseScalar, sum } from '@locusmesh/math';
+import { binned } from '../normal-means/bins';
+import { posteriorMoments } from '../normal-means/moments';
+import { type Observations, rangeOf } from '../normal-means/observations';
+import { type Mixture, type Prior, normalMixture } from '../normal-means/prior';
+import type { PriorFamily } from './families';
+import type { EbnmSettings, FittedPrior } from './options';
+import { bestOf, climb, likeliestMode } from './search';
+import { SlabProfile } from './slab-profile';
+
+/** The slab's sd over its mean, in `generalized_binary`. */
+const BINARY_SPREAD = 0.1;
+
+interface Slab {
+  weight: number;
+  scale: number;
+  converged: boolean;
+}
+
+/** The family's member with these parameters. For `generalized_binary` the scale is the slab's mean. */
+function memberOf(family: PriorFamily, { weight, scale }: Omit<Slab, 'converged'>, mode: number, spread = 0): Mixture {
+  const [pi, places, scales] = [
+    [1 - weight, weight],
+    [mode, mode],
+    [0, scale],
+  ];
+  switch (family) {
+    case 'normal':
+      return normalMixture([mode], [weight * scale]);
+    case 'point_laplace':
+      return { type: 'laplacemix', pi, mean: places, scale: scales };
+    case 'point_exponential':
+      return { type: 'gammamix', pi, shape: [1, 1], scale: scales, shift: places };
+    case 'generalized_binary':
+      return {
+        type: 'tnormalmix',
+        pi,
+        mean: scales,
+        sd: [0, spread * scale],
+        a: [-Infinity, 0],
+        b: [Infinity, Infinity],
+      };
+    default:
+      return { type: 'normalmix', pi, mean: places, sd: scales };
+  }
+}
+
+/** The slab of an earlier fit, if it had one. */
+function slabOf(prior?: Prior): Omit<Slab, 'converged'> | undefined {
+  if (!prior || prior.type === 'horseshoe' || prior.type === 'unimix') return undefined;
+  const scales = prior.type === 'tnormalmix' ? prior.mean : prior.type === 'normalmix' ? prior.sd : prior.scale;
+  const k = scales.findIndex((scale) => scale > 0);
+  return prior.pi[k] > 0 ? { weight: prior.pi[k], scale: scales[k] } : undefined;
+}
+
+function fitPointSlab(rows: Observations, settings: EbnmSettings, previous?: Prior): FittedPrior {
+  const { priorFamily: family, tol: tolerance, maxiter: maxSteps } = settings;
+  const cells = binned(rows);
+  const [[leastS], ends] = [rangeOf(cells.s), rangeOf(cells.x)];
+  const slabFamily = family === 'point_normal' ? 'normal' : family;
+  const start = slabOf(previous);
+
+  const fitAt = (mode: number): Slab & { profile: SlabProfile } => {
+    const profile = new SlabProfile(cells, mode, family !== 'normal');
+    const slopeAt = (logScale: number): number =>
+      profile.evaluate(memberOf(slabFamily, { weight: 1, scale: Math.exp(logScale) }, 0));
+    if (settings.scale) {
+      const [scale] = settings.scale;
+      profile.evaluate(memberOf(slabFamily, { weight: 1, scale }, 0));
+      return { weight: profile.weight, scale, converged: true, profile };
+    }
+    const gainAt = (logScale: number): number => {
+      slopeAt(logScale);
+      return profile.gain();
+    };
+    const [low, high] = [Math.log(1e-4 * leastS), Math.log(4 * Math.max(leastS, mode - ends[0], ends[1] - mode))];
+    const rungs = Math.ceil((high - Math.log(leastS / 16)) / Math.LN2);
+    const ladder = Array.from({ length: rungs }, (_, k) => high - (k + 1) * Math.LN2);
+    if (start) profile.weight = start.weight;
+    const from = start ? Math.log(start.scale) : bestOf(ladder, gainAt);
+    const { x, converged } = climb(slopeAt, from, { low, high, firstStep: start ? 0.02 : 0.2, tolerance, maxSteps });
+    return { weight: profile.gain() > 0 ? profile.weight : 0, scale: Math.exp(x), converged, profile };
+  };
+  const logLikelihoodAt = (mode: number): number => {
+    const { weight, profile } = fitAt(mode);
+    return profile.atomLogLikelihood() + (weight > 0 ? profile.gain() : 0);
+  };
+
+  const mode = settings.mode === 'estimate' ? likeliestMode(rows, logLikelihoodAt) : settings.mode;
+  const slab = fitAt(mode);
+  const df = Number(family !== 'normal') + Number(!settings.scale) + Number(settings.mode === 'estimate');
+  return { prior: memberOf(family, slab, mode), df, converged: slab.converged };
+}
+
+function fitBinary(rows: Observations, settings: EbnmSettings, previous?: Prior): FittedPrior {
+  const { priorFamily: family, mode, tol: tolerance, maxiter: maxSteps } = settings;
+  const spread = settings.scale?.[0] ?? BINARY_SPREAD;
+  const profile = new SlabProfile(binned(rows), 0, true);
+  const slopeAt = (logScale: number): number =>
+    profile.evaluate(memberOf(family, { weight: 1, scale: Math.exp(logScale) }, 0, spread));
+  const fitted = (scale: number, df: number, converged: boolean): FittedPrior => ({
+    prior: memberOf(family, { weight: profile.weight, scale }, 0, spread),
+    df,
+    converged,
+  });
+  if (mode !== 'estimate') {
+    slopeAt(Math.log(mode));
+    return fitted(mode, 1, true);
+  }
+  const least = rangeOf(rows.s)[0] / 10;
+  const most = rows.x.reduce((largest, x, i) => Math.max(largest, x - rows.s[i]), least);
+  const positive = rows.x.filter((x) => x > 0);
+  const start = slabOf(previous ?? settings.gInit)?.scale ?? (sum(positive) / positive.length || least);
+  const limits = { low: Math.log(least), high: Math.log(most), firstStep: 0.05, tolerance, maxSteps };
+  const { x, converged } = climb(slopeAt, Math.log(start), limits);
+  return fitted(Math.exp(x), 2, converged);
+}
+
+function fitPointMass({ x, s }: Observations, { mode }: EbnmSettings): FittedPrior {
+  const [leastS] = rangeOf(s);
+  const precisions = s.map((error) => (leastS / error) ** 2);
+  const at = mode === 'estimate' ? sum(precisions.map((precision, i) => precision * x[i])) / sum(precisions) : mode;
+  return { prior: normalMixture([at], [0]), df: Number(mode === 'estimate'), converged: true };
+}
+
+export function requireEqualErrors({ s }: Observations): void {
+  const [least, most] = rangeOf(s);
+  if (most > least * (1 + 1e-12)) {
+    throw badInput('UNEQUAL_ERRORS', 'The horseshoe needs the same standard error s in every row.');
+  }
+}
+
+function fitHorseshoe(rows: Observations, { scale }: EbnmSettings): FittedPrior {
+  if (scale) return { prior: { type: 'horseshoe', scale }, df: 0, converged: true };
+  const cells = binned(rows);
+  const priorAt = (logRatio: number): Prior => ({ type: 'horseshoe', scale: [rows.s[0] * Math.exp(logRatio)] });
+  const lossAt = (logRatio: number): number => -posteriorMoments(priorAt(logRatio), cells).logLikelihood;
+  return { prior: priorAt(minimiseScalar(lossAt, -Math.log(rows.x.length), 0, 1e-6).x), df: 1, converged: true };
+}
+
+/** With `previous`, a fit to much the same rows, the search is a short one from there. */
+export function fitParametric(rows: Observations, settings: EbnmSettings, previous?: Prior): FittedPrior {
+  switch (settings.priorFamily) {
+    case 'flat':
+      return { prior: normalMixture([0], [Infinity]), df: 0, converged: true };
+    case 'point_mass':
+      return fitPointMass(rows, settings);
+    case 'horseshoe':
+      return fitHorseshoe(rows, settings);
+    case 'generalized_binary':
+      return fitBinary(rows, settings, previous);
+    default:
+      return fitPointSlab(rows, settings, previous);
+  }
+}

@@ -1,0 +1,100 @@
+import { badInput, quote } from '@locusmesh/errors';
+import {
+  type Matrix,
+  type MatrixLike,
+  combineRows,
+  kernelMatrix,
+  multiplyVector,
+  sum,
+  toDoubleMatrix,
+} from '@locusmesh/math';
+import { type BySide, COLUMNS, ROWS, type Side } from './factor';
+
+export interface FlashData {
+  /** NaN where missing. */
+  data: MatrixLike;
+  /** Standard errors, for the variance type `zero`: a matrix shaped like the data, or one number. */
+  s?: MatrixLike | number;
+  /** What messages call the rows and columns. */
+  rowNames?: readonly string[];
+  columnNames?: readonly string[];
+}
+
+/** The data in kernel memory. Every matrix is stored with a row for each entry of the shorter side, to keep rows long. */
+export class Observed {
+  readonly sizes: BySide<number>;
+  readonly short: Side;
+  /** W ∘ Y */
+  readonly values: Matrix;
+  /** W: 0 where Y is missing, and elsewhere 1 / S² or 1. Unset if it would be all ones. */
+  readonly weights?: Matrix;
+  /** For each row and column, how many entries were observed, and the sum of their squares. */
+  readonly counts: BySide<Float64Array>;
+  readonly squares: BySide<Float64Array>;
+
+  constructor(private readonly input: FlashData) {
+    const { rows, columns, data } = toDoubleMatrix(input.data, 'The data');
+    if (!rows || !columns) throw badInput('EMPTY_MATRIX', `The data are ${rows} × ${columns}, so hold nothing to fit.`);
+    this.sizes = [rows, columns];
+    this.short = rows < columns ? ROWS : COLUMNS;
+    this.counts = [new Float64Array(rows), new Float64Array(columns)];
+    this.squares = [new Float64Array(rows), new Float64Array(columns)];
+    this.values = this.newMatrix();
+    const errors = this.errorMatrix();
+    if (errors || data.includes(NaN)) this.weights = this.newMatrix();
+    for (let i = 0; i < rows; i++) {
+      for (let j = 0; j < columns; j++) this.store(i, j, data[i * columns + j], errors ? errors[i * columns + j] : 1);
+    }
+    for (const side of [ROWS, COLUMNS]) {
+      const empty = this.counts[side].indexOf(0);
+      if (empty < 0) continue;
+      throw badInput('ALL_MISSING', `Every entry of ${this.nameOf(side, empty)} is missing; leave it out of the data.`);
+    }
+  }
+
+  nameOf(side: Side, index: number): string {
+    const name = (side === ROWS ? this.input.rowNames : this.input.columnNames)?.[index];
+    return `${side === ROWS ? 'row' : 'column'} ${name === undefined ? index + 1 : quote(name)}`;
+  }
+
+  newMatrix(): Matrix {
+    return kernelMatrix(Math.min(...this.sizes), Math.max(...this.sizes));
+  }
+
+  /** For each entry of `side`, the sum over the other side of the matrix times v. */
+  times(matrix: Matrix, side: Side, v: Float64Array): Float64Array {
+    const product = new Float64Array(this.sizes[side]);
+    if (side === this.short) multiplyVector(matrix, v, product);
+    else combineRows(matrix, v, product);
+    return product;
+  }
+
+  /** The same for W. */
+  weigh(side: Side, v: Float64Array): Float64Array {
+    return this.weights ? this.times(this.weights, side, v) : new Float64Array(this.sizes[side]).fill(sum(v));
+  }
+
+  private errorMatrix(): Float64Array | undefined {
+    if (typeof this.input.s !== 'object') return undefined;
+    const { rows, columns, data } = toDoubleMatrix(this.input.s, '--S');
+    if (rows === this.sizes[ROWS] && columns === this.sizes[COLUMNS]) return data;
+    throw badInput('SHAPES_DIFFER', `--S is ${rows} × ${columns}, but the data are ${this.sizes.join(' × ')}.`);
+  }
+
+  private store(i: number, j: number, value: number, error: number): void {
+    if (Number.isNaN(value)) return;
+    if (!(Math.abs(value) < 1e100 && error > 1e-100 && error < 1e100)) {
+      const place = `${this.nameOf(ROWS, i)}, ${this.nameOf(COLUMNS, j)}`;
+      if (Math.abs(value) >= 1e100) throw badInput('OUT_OF_RANGE', `The data hold ${value} in ${place}.`);
+      throw badInput('BAD_SE', `The standard error in ${place} is ${error}, but must be positive and finite.`);
+    }
+    const at = this.short === ROWS ? i * this.values.columns + j : j * this.values.columns + i;
+    const weight = 1 / (error * error);
+    this.values.data[at] = weight * value;
+    if (this.weights) this.weights.data[at] = weight;
+    this.counts[ROWS][i]++;
+    this.counts[COLUMNS][j]++;
+    this.squares[ROWS][i] += value * value;
+    this.squares[COLUMNS][j] += value * value;
+  }
+}

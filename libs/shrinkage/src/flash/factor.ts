@@ -1,0 +1,42 @@
+import { dot } from '@locusmesh/math';
+import type { Prior } from '../normal-means/prior';
+
+/** The data's rows, which have the loadings, or its columns, which have the factors. */
+export type Side = 0 | 1;
+export const [ROWS, COLUMNS] = [0, 1] as const;
+export const otherSide = (side: Side): Side => (side === ROWS ? COLUMNS : ROWS);
+export type BySide<T> = [rows: T, columns: T];
+
+/** The posterior of one side of a factor. */
+export interface FlashSide {
+  mean: Float64Array;
+  secondMoment: Float64Array;
+  /** Minus the Kullback–Leibler divergence from the prior. */
+  kl: number;
+  /** Unset until the side has been fitted. */
+  g?: Prior;
+}
+
+/** Never changed once made, so that states can share factors, and a factor can be known by its identity. */
+export type Factor = Readonly<BySide<FlashSide>>;
+
+export function entrywise(u: Float64Array, v: Float64Array): Float64Array {
+  const product = new Float64Array(u.length);
+  for (let i = 0; i < u.length; i++) product[i] = u[i] * v[i];
+  return product;
+}
+
+/** A side without variance. */
+export const certain = (mean: Float64Array): FlashSide => ({ mean, secondMoment: entrywise(mean, mean), kl: 0 });
+
+export const zeroFactor = ([n, p]: BySide<number>): Factor => [
+  certain(new Float64Array(n)),
+  certain(new Float64Array(p)),
+];
+
+export const isZero = (factor: Factor): boolean => factor.some(({ mean }) => mean.every((value) => value === 0));
+
+export const lengthOf = (vector: Float64Array): number => Math.sqrt(dot(vector, vector));
+
+/** ‖E l‖ ‖E f‖ */
+export const sizeOf = ([l, f]: Factor): number => lengthOf(l.mean) * lengthOf(f.mean);

@@ -1,0 +1,2 @@
+export { type Prior, checkedPrior, isFlat } from './prior';
+export { priorCurve } from './prior-curve';
