@@ -46,10 +46,9 @@ function idColumnBefore({ header }: Table, valueColumn: number): number {
 export async function readVector(path: string, name: string): Promise<LabelledVector> {
   const table = await openTable(path, { knownColumns: [name] });
   const column = table.requireColumn(name);
+  const idColumn = table.column('variant') >= 0 ? table.column('variant') : idColumnBefore(table, column);
   const values = new GrowingArray(Float64Array);
-  const ids = await readNamedRows(table, idColumnBefore(table, column), (row) =>
-    values.push(row.numberOrMissing(column, name)),
-  );
+  const ids = await readNamedRows(table, idColumn, (row) => values.push(row.numberOrMissing(column, name)));
   return { path, ids, values: values.values() };
 }
 

@@ -57,6 +57,14 @@ const KEPT_BYTES = 64 << 20;
 let current: Arena | undefined;
 const arena = (): Arena => (current ??= new Arena());
 
+const ZEROS = new Uint8Array(1024);
+
+/** V8 fills shared memory a byte at a time. Node's fill with a pattern copies blocks, and is many times as fast. */
+function clear(buffer: ArrayBuffer, start: number, end: number): void {
+  if (end - start <= ZEROS.length) new Uint8Array(buffer, start, end - start).fill(0);
+  else Buffer.from(buffer, start, end - start).fill(ZEROS);
+}
+
 /**
  * A zeroed array that kernels use in place. It lives until the enclosing `withKernelScope` returns or, outside any,
  * until the task ends. Never return one from a library's public function: copy it with `slice()`.
@@ -64,7 +72,7 @@ const arena = (): Arena => (current ??= new Arena());
 export function kernelArray<T extends KernelArray>(Type: ArrayType<T>, length: number): T {
   const owner = arena();
   const start = owner.reserve(length * Type.BYTES_PER_ELEMENT);
-  if (start < owner.untouched) new Uint8Array(owner.buffer).fill(0, start, Math.min(owner.top, owner.untouched));
+  if (start < owner.untouched) clear(owner.buffer, start, Math.min(owner.top, owner.untouched));
   owner.untouched = Math.max(owner.untouched, owner.top);
   return new Type(owner.buffer, start, length);
 }

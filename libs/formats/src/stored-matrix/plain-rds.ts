@@ -25,7 +25,9 @@ export async function readPlainRds(path: string, length: number): Promise<Float6
   let filled = 0;
   for await (const chunk of chunks) {
     if (start === undefined) break;
-    filled += chunk.copy(bytes, filled, chunk === head ? start : 0);
+    const piece = chunk.subarray(chunk === head ? start : 0).subarray(0, bytes.length - filled);
+    // Unlike copy, fill does not go through V8's slow path for shared memory.
+    if (piece.length) bytes.fill(piece, filled, (filled += piece.length));
   }
   bytes.swap64();
   return filled === 8 * length ? values : undefined;

@@ -5,7 +5,7 @@ const LD = 'variant\tc\tb\ta\nc\t1\t0\t0\nb\t0\t1\t0.5\na\t0\t0.5\t1\n';
 const COMMAND = 'finemap susie-rss --z z.tsv --ld ld.tsv --n 1000 --out out';
 
 it('matches z-scores to LD by name', () => {
-  const folder = writeFiles({ 'z.tsv': 'variant\tz\na\t8\nb\t4\n', 'ld.tsv': LD });
+  const folder = writeFiles({ 'z.tsv': 'z\tvariant\n8\ta\n4\tb\n', 'ld.tsv': LD });
   succeed(folder, COMMAND);
   expect(readTsv(folder, 'out/variants.tsv').map(({ variant, cs }) => [variant, cs])).toEqual([
     ['a', 'L1'],
