@@ -95,6 +95,20 @@ it('redoes only what an option changes, and clears away what no longer holds', (
   expect(warnings).toEqual([expect.stringMatching(/nothing was fine-mapped/)]);
 });
 
+it('fine-maps with BEATRICE on request, and takes only its options then', () => {
+  const [strongest] = readTsv(folder, 'truth.tsv')
+    .filter(({ gene }) => gene === 'NA')
+    .sort((a, b) => Math.abs(b.marginal_z) - Math.abs(a.marginal_z));
+  writeFiles({ 'one.tsv': `chrom start stop\n${strongest.region.replaceAll('_', ' ')}\n` }, folder);
+  const text = `${INPUTS}regions: one.tsv\nfinemap: { method: beatrice, max_iter: 500`;
+  succeed(study(`${text} }`), 'run other.yaml --out beatrice');
+  expect(readTsv(folder, 'beatrice/credible_sets.tsv').map(({ variant }) => variant)).toContain(strongest.id);
+  expect(readJson(folder, 'beatrice/summary.json').provenance.options).toMatchObject({ 'finemap.max_iter': '500' });
+  expect(locusmesh(study(`${text}, min_abs_corr: 0.1 }`), 'run other.yaml --out refused').stderr).toMatch(
+    /no key "finemap.min_abs_corr"/,
+  );
+});
+
 it('works out from the panel a covariance that is not given', () => {
   succeed(
     study(`${INPUTS}models: [liver.db]\nctwas: false\nfinemap: { p_threshold: 1e-300 }`),
