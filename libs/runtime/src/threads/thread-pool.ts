@@ -68,7 +68,8 @@ export class ThreadPool {
         const onMessage = (message: FromThread): void => {
           if (message.kind === 'event') return onEvent?.(message.event);
           if (message.kind === 'child') return void runChild(message.id, message.task);
-          if (signal.aborted || this.idle.length >= MOST_IDLE) stop();
+          // A task that failed may have left files open, which hold their disk space until its thread ends.
+          if ('error' in message.outcome || signal.aborted || this.idle.length >= MOST_IDLE) stop();
           else this.idle.push(worker);
           if ('error' in message.outcome) reject(LocusmeshError.fromRecord(message.outcome.error));
           else resolve(message.outcome.result);

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, symlinkSync } from 'node:fs';
+import { existsSync, readdirSync, statSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import * as grpc from '@grpc/grpc-js';
 import { service as health } from 'grpc-health-check';
@@ -27,6 +27,7 @@ import {
   stopAll,
   succeed,
   tempFolder,
+  until,
   writeFiles,
 } from '@locusmesh/testing';
 
@@ -268,6 +269,11 @@ describe('the store', () => {
       status: 1,
       stderr: expect.stringMatching(/error: .*disk/),
     });
+    const held = `/proc/${full.child.pid}/fd`;
+    const isDeletedFile = (stats) => stats?.isFile() && stats.nlink === 0;
+    const openFiles = () =>
+      readdirSync(held).filter((fd) => isDeletedFile(statSync(join(held, fd), { throwIfNoEntry: false })));
+    if (existsSync(held)) await until('the space to be given back', () => openFiles().length === 0);
     await full.stop('SIGTERM');
     expect(readdirSync(join(home, '.locusmesh/tmp'))).toEqual([]);
     succeed(home, `${SIMULATE} --out there --server ${(await startServer(home)).address}`);
