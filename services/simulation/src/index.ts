@@ -2,4 +2,6 @@ import type { ServiceHandlers } from '@locusmesh/runtime';
 
 export const handlers: ServiceHandlers<'simulation'> = {
   'simulate study': async () => (await import('./study')).handler,
+  'simulate twas': async () => (await import('./twas/twas')).handler,
+  'simulate twas-replicates': async () => (await import('./twas/replicates')).handler,
 };

@@ -1,0 +1,2 @@
+export { drawChiSquare, drawGamma, drawPositivePoisson } from './families';
+export { fillNormals } from './ziggurat';

@@ -1,0 +1,36 @@
+// Products of which OpenBLAS need do only half, because an operand or the result is a triangle.
+import { inKernelMemory, withKernelScope } from '../kernel-memory';
+import { type Matrix, kernelMatrix } from '../matrix';
+import { CBLAS, openBlas } from '../openblas';
+import { multiply } from '../product';
+
+const [LEFT_SIDE, OWN_DIAGONAL] = [141, 131];
+const DTRMM = 'void cblas_dtrmm(int, int, int, int, int, int, int, double, double *, int, double *, int)';
+const DSYRK = 'void cblas_dsyrk(int, int, int, int, int, double, double *, int, double, double *, int)';
+
+/** Replaces B by L B. L must hold zeros above its diagonal. */
+export function multiplyByLower(lower: Matrix, b: Matrix): void {
+  const blas = openBlas();
+  if (blas) {
+    const modes = [CBLAS.rowMajor, LEFT_SIDE, CBLAS.lower, CBLAS.plain, OWN_DIAGONAL];
+    blas.routine(DTRMM)(...modes, b.rows, b.columns, 1, lower.data, lower.columns, b.data, b.columns);
+  } else withKernelScope(() => b.data.set(multiply(lower, b, { into: kernelMatrix(b.rows, b.columns) }).data));
+}
+
+/** scale · A A' for `rows`, or scale · A'A for `columns`, in kernel memory. Only its lower triangle is meaningful. */
+export function lowerGram(a: Matrix, of: 'rows' | 'columns', scale = 1): Matrix {
+  const [order, depth] = of === 'rows' ? [a.rows, a.columns] : [a.columns, a.rows];
+  const gram = kernelMatrix(order, order);
+  const blas = openBlas();
+  if (blas) {
+    const modes = [CBLAS.rowMajor, CBLAS.lower, of === 'rows' ? CBLAS.plain : CBLAS.transposed];
+    blas.routine(DSYRK)(...modes, order, depth, scale, a.data, a.columns, 0, gram.data, order);
+    return gram;
+  }
+  withKernelScope(() => {
+    const reachable = { ...a, data: inKernelMemory(a.data) };
+    multiply(reachable, reachable, { transposeA: of === 'columns', transposeB: of === 'rows', into: gram });
+  });
+  for (let i = 0; i < gram.data.length; i++) gram.data[i] *= scale;
+  return gram;
+}

@@ -1,0 +1,1 @@
+export { type IntervalRow, intervalPlot } from './interval-plot';
