@@ -1,0 +1,169 @@
+// Densities of multivariate normals of a few dozen dimensions, which are too small for BLAS to pay.
+import { logPair } from './shared/elementary';
+
+function addProduct(sum: v128, a: v128, b: v128): v128 {
+  return f64x2.add(sum, f64x2.mul(a, b));
+}
+
+function addSquares(sum: v128, a: v128, b: v128, c: v128, d: v128): v128 {
+  return addProduct(addProduct(addProduct(addProduct(sum, a, a), b, b), c, c), d, d);
+}
+
+/**
+ * out = offset − ½ |W x|² for a lower triangular W and many x. Both come in strips of four rows, column by column.
+ * `order` is a multiple of four, and a strip of W ends at its diagonal block.
+ */
+export function logDensities(x: usize, strips: i32, w: usize, order: i32, offset: f64, out: usize): void {
+  const half = f64x2.splat(-0.5);
+  for (let strip = 0; strip < strips; strip++, x += (<usize>order) << 5, out += 32) {
+    let left = f64x2.splat(0),
+      right = left;
+    let at = w;
+    for (let depth = 4; depth <= order; depth += 4) {
+      let l0 = f64x2.splat(0),
+        l1 = l0,
+        l2 = l0,
+        l3 = l0,
+        r0 = l0,
+        r1 = l0,
+        r2 = l0,
+        r3 = l0;
+      const end = at + ((<usize>depth) << 5);
+      let from = x;
+      do {
+        const a = v128.load(from),
+          b = v128.load(from, 16);
+        let weight = v128.load64_splat(at);
+        l0 = addProduct(l0, weight, a);
+        r0 = addProduct(r0, weight, b);
+        weight = v128.load64_splat(at, 8);
+        l1 = addProduct(l1, weight, a);
+        r1 = addProduct(r1, weight, b);
+        weight = v128.load64_splat(at, 16);
+        l2 = addProduct(l2, weight, a);
+        r2 = addProduct(r2, weight, b);
+        weight = v128.load64_splat(at, 24);
+        l3 = addProduct(l3, weight, a);
+        r3 = addProduct(r3, weight, b);
+        at += 32;
+        from += 32;
+      } while (at < end);
+      left = addSquares(left, l0, l1, l2, l3);
+      right = addSquares(right, r0, r1, r2, r3);
+    }
+    v128.store(out, addProduct(f64x2.splat(offset), half, left));
+    v128.store(out, addProduct(f64x2.splat(offset), half, right), 16);
+  }
+}
+
+/** out = scale · x */
+export function scaleInto(scale: f64, x: usize, out: usize, length: i32): void {
+  const end = x + ((<usize>length) << 3);
+  for (; x + 16 <= end; x += 16, out += 16) v128.store(out, f64x2.mul(f64x2.splat(scale), v128.load(x)));
+  if (x < end) store<f64>(out, scale * load<f64>(x));
+}
+
+// The rest works on two problems at once, one in each lane. `work` has rows of `order` pairs: the lower triangle of
+// the covariance, then x, then any further rows. A coordinate where x is NaN is left out.
+
+function entry(vector: usize, index: i32): f64 {
+  return load<f64>(vector + ((<usize>index) << 3));
+}
+
+/** Puts scale · U + S V S and x into the lane that `lane` points at. Returns how many coordinates are observed. */
+export function loadLane(lane: usize, order: i32, x: usize, s: usize, v: usize, u: usize, scale: f64): i32 {
+  const rowBytes = (<usize>order) << 4;
+  for (let i = 0; i < order; i++, v += rowBytes >> 1, u += rowBytes >> 1) {
+    const error = entry(s, i);
+    let to = lane + <usize>i * rowBytes;
+    for (let j = 0; j <= i; j++, to += 16) store<f64>(to, scale * entry(u, j) + error * entry(s, j) * entry(v, j));
+  }
+  let observed = order;
+  for (let i = 0; i < order; i++) {
+    const column = lane + ((<usize>i) << 4);
+    const value = entry(x, i);
+    store<f64>(column + <usize>order * rowBytes, value);
+    if (!isNaN(value)) continue;
+    observed--;
+    for (let j = 0; j < i; j++) store<f64>(lane + <usize>i * rowBytes + ((<usize>j) << 4), 0);
+    for (let j = i; j <= order; j++) store<f64>(column + <usize>j * rowBytes, j === i ? 1 : 0);
+  }
+  return observed;
+}
+
+/** Puts further rows into a lane, from `to` on. */
+export function loadRows(to: usize, order: i32, x: usize, rows: usize, count: i32): void {
+  for (let i = 0; i < count; i++) {
+    for (let j = 0; j < order; j++, to += 16, rows += 8) store<f64>(to, isNaN(entry(x, j)) ? 0 : load<f64>(rows));
+  }
+}
+
+function dotPairs(a: usize, b: usize, bytes: usize): v128 {
+  let even = f64x2.splat(0),
+    odd = even;
+  let at: usize = 0;
+  for (; at + 32 <= bytes; at += 32) {
+    even = addProduct(even, v128.load(a + at), v128.load(b + at));
+    odd = addProduct(odd, v128.load(a + at, 16), v128.load(b + at, 16));
+  }
+  if (at < bytes) even = addProduct(even, v128.load(a + at), v128.load(b + at));
+  return f64x2.add(even, odd);
+}
+
+function finish(at: usize, sum: v128, reciprocal: v128): void {
+  v128.store(at, f64x2.mul(f64x2.sub(v128.load(at), sum), reciprocal));
+}
+
+/**
+ * Cholesky's factorisation by columns, which also turns each of the `count` rows below the covariance into z = L⁻¹ row.
+ * Three more rows must be there to read. `out` gets the log determinant, then for each z its products with the first
+ * and with itself.
+ */
+export function factorPair(work: usize, order: i32, count: i32, out: usize): void {
+  const rowBytes = (<usize>order) << 4;
+  const first = work + <usize>order * rowBytes;
+  const end = first + <usize>count * rowBytes;
+  let logDeterminant = f64x2.splat(0);
+  for (let row = work, done: usize = 0; done < rowBytes; row += rowBytes, done += 16) {
+    const pivot = f64x2.sub(v128.load(row + done), dotPairs(row, row, done));
+    logDeterminant = f64x2.add(logDeterminant, logPair(pivot));
+    const reciprocal = f64x2.div(f64x2.splat(1), f64x2.sqrt(pivot));
+    for (let r0 = row + rowBytes; r0 < end; r0 += rowBytes << 2) {
+      const r1 = r0 + rowBytes,
+        r2 = r1 + rowBytes,
+        r3 = r2 + rowBytes;
+      let s0 = f64x2.splat(0),
+        s1 = s0,
+        s2 = s0,
+        s3 = s0;
+      for (let at: usize = 0; at < done; at += 16) {
+        const factor = v128.load(row + at);
+        s0 = addProduct(s0, factor, v128.load(r0 + at));
+        s1 = addProduct(s1, factor, v128.load(r1 + at));
+        s2 = addProduct(s2, factor, v128.load(r2 + at));
+        s3 = addProduct(s3, factor, v128.load(r3 + at));
+      }
+      finish(r0 + done, s0, reciprocal);
+      if (r1 < end) finish(r1 + done, s1, reciprocal);
+      if (r2 < end) finish(r2 + done, s2, reciprocal);
+      if (r3 < end) finish(r3 + done, s3, reciprocal);
+    }
+  }
+  v128.store(out, logDeterminant);
+  for (let row = first; row < end; row += rowBytes, out += 32) {
+    v128.store(out, dotPairs(row, first, rowBytes), 16);
+    v128.store(out, dotPairs(row, row, rowBytes), 32);
+  }
+}
+
+/** The products of `count` rows of pairs with each other, as a whole matrix of pairs. */
+export function gramPair(rows: usize, order: i32, count: i32, out: usize): void {
+  const rowBytes = (<usize>order) << 4;
+  for (let i = 0; i < count; i++) {
+    for (let j = 0; j <= i; j++) {
+      const product = dotPairs(rows + <usize>i * rowBytes, rows + <usize>j * rowBytes, rowBytes);
+      v128.store(out + ((<usize>(i * count + j)) << 4), product);
+      v128.store(out + ((<usize>(j * count + i)) << 4), product);
+    }
+  }
+}

@@ -1,0 +1,2 @@
+export { NormalPair, type NoisyRow } from './normal-pair';
+export { RowSample } from './row-sample';

@@ -1,0 +1,107 @@
+import { type Matrix, cholesky, dot, kernelMatrix, multiplyVector, rowOf, sum } from '@locusmesh/math';
+import { RowSample } from '@locusmesh/math/multivariate-normal';
+import { added, invertDefinite, invertLower, sandwich, scaled } from '@locusmesh/math/small-matrices';
+import { notDefinite } from './checks';
+import { type ErrorModel, type Evidence, leastResponsibility } from './evidence';
+
+function rootOf(covariance: Matrix, what: string): Matrix {
+  const root = cholesky(covariance);
+  if (!root) throw notDefinite(what);
+  return root;
+}
+
+function times(matrix: Matrix, x: Float64Array): Float64Array {
+  const product = new Float64Array(matrix.rows);
+  multiplyVector(matrix, x, product);
+  return product;
+}
+
+/** Moves covariances to the coordinates in which the errors are independent with unit variance, and back. */
+export class Whitening {
+  readonly root: Matrix;
+  readonly inverseRoot: Matrix;
+
+  constructor(readonly v: Matrix) {
+    this.root = rootOf(v, 'V');
+    this.inverseRoot = invertLower(this.root);
+  }
+
+  whiten(covariance: Matrix): Matrix {
+    return sandwich(this.inverseRoot, covariance);
+  }
+
+  restore(covariance: Matrix): Matrix {
+    return sandwich(this.root, covariance);
+  }
+
+  restoreVector(u: Float64Array): Float64Array {
+    return times(this.root, u);
+  }
+
+  /** V⁻¹u */
+  solve(u: Float64Array): Float64Array {
+    return times(invertDefinite(this.v) as Matrix, u);
+  }
+}
+
+/** With one V, all that the rows say about a component is in their weighted second moments. */
+export class CommonEvidence implements Evidence {
+  readonly count: number;
+  private moments?: Matrix;
+
+  constructor(
+    private readonly errors: CommonErrors,
+    private readonly responsibilities: Float64Array,
+  ) {
+    this.count = sum(responsibilities);
+  }
+
+  get whitening(): Whitening {
+    return this.errors.whitening;
+  }
+
+  /** Σ p x x' / Σ p */
+  get secondMoments(): Matrix {
+    const { responsibilities: p, count } = this;
+    return (this.moments ??= scaled(this.errors.sample.scatter(p, leastResponsibility(p, count)), 1 / (count || 1)));
+  }
+
+  score(u: Matrix): Matrix {
+    const total = added(u, this.whitening.v);
+    const inverse = invertDefinite(total);
+    if (!inverse) throw notDefinite('The sum of a component and V');
+    return scaled(sandwich(inverse, added(this.secondMoments, total, -1)), this.count);
+  }
+
+  nextFactor(u: Float64Array): Float64Array {
+    const direction = this.whitening.solve(u);
+    const variance = 1 / (1 + dot(u, direction));
+    const moved = times(this.secondMoments, direction);
+    return moved.map((value) => value / (1 + variance * dot(direction, moved)));
+  }
+}
+
+/** Complete rows that share one error covariance. */
+export class CommonErrors implements ErrorModel {
+  readonly sample: RowSample;
+  whitening: Whitening;
+  private readonly densities: Matrix;
+
+  constructor(x: Matrix, v: Matrix, components: number) {
+    this.whitening = new Whitening(v);
+    this.sample = new RowSample(x);
+    this.densities = kernelMatrix(components, this.sample.paddedRows);
+  }
+
+  logDensities(matrices: readonly Matrix[]): Matrix {
+    for (const [k, u] of matrices.entries()) {
+      const root = rootOf(added(u, this.whitening.v), `The sum of component ${k + 1} and V`);
+      this.sample.logDensities(invertLower(root), rowOf(this.densities, k));
+    }
+    return this.densities;
+  }
+
+  evidence(responsibilities: Float64Array): CommonEvidence {
+    return new CommonEvidence(this, responsibilities);
+  }
+}
