@@ -6,6 +6,7 @@ export {
   type LabelledMatrix,
   type LabelledVector,
   type Labels,
+  matrixColumnsOf,
   positionsOf,
   readMatrix,
   readNamedRows,

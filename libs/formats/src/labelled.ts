@@ -52,11 +52,16 @@ export async function readVector(path: string, name: string): Promise<LabelledVe
   return { path, ids, values: values.values() };
 }
 
+/** Which column of a matrix names its rows, and the names of the columns that follow it. */
+export function matrixColumnsOf(table: Table): { idColumn: number; columnNames: string[] } {
+  const idColumn = idColumnBefore(table, table.width);
+  return { idColumn, columnNames: table.header.slice(idColumn + 1) };
+}
+
 /** A table with a header, row names in its first column, and numbers in the others. */
 export async function readMatrix(path: string): Promise<LabelledMatrix> {
   const table = await openTable(path);
-  const idColumn = idColumnBefore(table, table.width);
-  const columnNames = table.header.slice(idColumn + 1);
+  const { idColumn, columnNames } = matrixColumnsOf(table);
   const values = new GrowingArray(Float64Array);
   const ids = await readNamedRows(table, idColumn, (row) => {
     for (let j = 0; j < columnNames.length; j++) values.push(row.numberOrMissing(idColumn + 1 + j, columnNames[j]));
