@@ -1,0 +1,79 @@
+import { normalCdf } from '@locusmesh/math';
+
+const { abs, max, sqrt } = Math;
+
+/** Sums a row's posterior over the components. Both signs are summed, so that either tail keeps its accuracy. */
+export class Moments {
+  readonly mean: Float64Array;
+  readonly negative: Float64Array;
+  readonly positive: Float64Array;
+  readonly zero: Float64Array;
+  /** Second moments, until `centre` is called. */
+  readonly variance: Float64Array;
+  readonly covariance?: Float64Array;
+
+  constructor(
+    readonly size: number,
+    withCovariance: boolean,
+  ) {
+    const vector = (): Float64Array => new Float64Array(size);
+    [this.mean, this.negative, this.positive] = [vector(), vector(), vector()];
+    [this.zero, this.variance] = [vector(), vector()];
+    if (withCovariance) this.covariance = new Float64Array(size * size);
+  }
+
+  /** Starts a row with the weight of the point mass. */
+  start(nullWeight: number): void {
+    for (const sums of [this.mean, this.negative, this.positive, this.variance, this.covariance]) sums?.fill(0);
+    this.zero.fill(nullWeight);
+  }
+
+  /** Adds a normal component. The caller adds its weighted covariance to `covariance`, if that is wanted. */
+  add(weight: number, means: Float64Array, variances: Float64Array): void {
+    for (let r = 0; r < this.size; r++) {
+      const mean = means[r];
+      const variance = variances[r];
+      if (variance === 0) {
+        this.zero[r] += weight;
+        continue;
+      }
+      const tail = weight * normalCdf(-abs(mean) / sqrt(variance));
+      this.negative[r] += mean > 0 ? tail : weight - tail;
+      this.positive[r] += mean > 0 ? weight - tail : tail;
+      this.mean[r] += weight * mean;
+      this.variance[r] += weight * (mean * mean + variance);
+    }
+    this.addOuter(weight, means);
+  }
+
+  /** Adds the component θ = loadings · f, where f is normal. */
+  addRank1(weight: number, loadings: Float64Array, mean: number, variance: number): void {
+    const tail = weight * normalCdf(-abs(mean) / sqrt(variance));
+    const second = weight * (mean * mean + variance);
+    for (let r = 0; r < this.size; r++) {
+      const loading = loadings[r];
+      if (loading === 0) {
+        this.zero[r] += weight;
+        continue;
+      }
+      const isPositive = mean > 0 === loading > 0;
+      this.negative[r] += isPositive ? tail : weight - tail;
+      this.positive[r] += isPositive ? weight - tail : tail;
+      this.mean[r] += weight * mean * loading;
+      this.variance[r] += second * loading * loading;
+    }
+    this.addOuter(second, loadings);
+  }
+
+  centre(): void {
+    const { mean, variance } = this;
+    for (let r = 0; r < this.size; r++) variance[r] = max(0, variance[r] - mean[r] * mean[r]);
+    this.addOuter(-1, mean);
+  }
+
+  private addOuter(weight: number, u: Float64Array): void {
+    const { covariance, size } = this;
+    if (!covariance) return;
+    for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) covariance[i * size + j] += weight * (u[i] * u[j]);
+  }
+}
