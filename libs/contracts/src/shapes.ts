@@ -35,6 +35,7 @@ export interface FieldShape {
   folder?: boolean;
   rpcOnly?: boolean;
   numberField?: string;
+  wordField?: string;
 }
 
 export interface MessageShape {

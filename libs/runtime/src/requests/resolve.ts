@@ -118,17 +118,21 @@ function unsetValue(field: FieldShape): unknown {
   return field.type === 'string' ? '' : field.type === 'boolean' ? false : 0;
 }
 
-/** Moves a number that stands where an input could to the field that is declared for it. */
-function withNumbersMoved(message: string | undefined, given: Plain): Plain {
+function isNumber(value: unknown): boolean {
+  if (typeof value !== 'string') return typeof value === 'number';
+  return /^inf(inity)?$/i.test(value) || (/^[+-]?\.?\d/.test(value) && !Number.isNaN(Number(value)));
+}
+
+/** Moves a number or a word that stands where an input could to the field that is declared for it. */
+function withLiteralsMoved(message: string | undefined, given: Plain): Plain {
   const fields = fieldsOf(message);
   const moved = { ...given };
-  for (const { key, numberField } of fields) {
-    const target = numberField && fields.find(({ name }) => name === numberField);
+  for (const { key, numberField, wordField } of fields) {
     const value = given[key];
-    const isNumber =
-      typeof value === 'number' ||
-      (typeof value === 'string' && /^[+-]?\.?\d/.test(value) && !Number.isNaN(Number(value)));
-    if (target && isNumber) [moved[key], moved[target.key]] = [undefined, value];
+    const target = fields.find(({ name, choices }) =>
+      name === wordField ? typeof value === 'string' && choices?.includes(loosely(value)) : name === numberField && isNumber(value),
+    );
+    if (target) [moved[key], moved[target.key]] = [undefined, value];
   }
   return moved;
 }
@@ -139,7 +143,7 @@ function withNumbersMoved(message: string | undefined, given: Plain): Plain {
  */
 export function resolveRequest(message: string | undefined, given: Plain, label: Label = asFlag): Plain {
   const resolved: Plain = {};
-  const values = withNumbersMoved(message, given);
+  const values = withLiteralsMoved(message, given);
   for (const field of fieldsOf(message)) {
     const stated = values[field.key];
     const unset = stated === undefined || stated === null || (Array.isArray(stated) && !stated.length);
