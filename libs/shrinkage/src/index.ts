@@ -17,3 +17,9 @@ export {
   flashBackfit,
 } from './flash';
 export type { Prior } from './normal-means';
+export type { NamedMatrix } from './ud/checks';
+export type { UdComponent } from './ud/components';
+export { type UdFit, type UdInput, type UdIteration, ud } from './ud/ud';
+export { type MashFit, type MashInput, mash } from './mash/mash';
+export type { MashPosterior } from './mash/posterior';
+export type { MashPrior } from './mash/prior';

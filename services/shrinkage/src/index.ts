@@ -5,4 +5,7 @@ export const handlers: ServiceHandlers<'shrinkage'> = {
   'shrink ebnm': async () => (await import('./ebnm/ebnm')).handler,
   'shrink flash': async () => (await import('./flash/flash')).handler,
   'shrink flash-backfit': async () => (await import('./flash/flash')).backfitHandler,
+  'shrink ud': async () => (await import('./ud/ud')).handler,
+  'shrink mash': async () => (await import('./mash/mash')).handler,
+  'shrink mash-block': async () => (await import('./mash/mash-block')).handler,
 };

@@ -28,7 +28,12 @@ export async function isMatrixList(path: string): Promise<boolean> {
 }
 
 /** Rows and columns are matched by name, and come back in the order of `conditions`. */
-async function readStacked(table: Table, labelColumn: number, conditions: Labels, nameOf: (row: Row) => string): Promise<ListedMatrix[]> {
+async function readStacked(
+  table: Table,
+  labelColumn: number,
+  conditions: Labels,
+  nameOf: (row: Row) => string,
+): Promise<ListedMatrix[]> {
   const order = conditions.ids.length;
   const rowOf = new Map(conditions.ids.map((name, i) => [name, i]));
   const matrices = new Map<string, Matrix>();
@@ -38,9 +43,14 @@ async function readStacked(table: Table, labelColumn: number, conditions: Labels
       const [name, label] = [nameOf(row), row.text(labelColumn)];
       const i = rowOf.get(label);
       if (i === undefined) throw row.error('IDS_DIFFER', `${quote(label)} is no condition of ${conditions.path}.`);
-      const matrix = matrices.get(name) ?? { rows: order, columns: order, data: new Float64Array(order * order).fill(NaN) };
+      const matrix = matrices.get(name) ?? {
+        rows: order,
+        columns: order,
+        data: new Float64Array(order * order).fill(NaN),
+      };
       matrices.set(name, matrix);
-      if (!Number.isNaN(matrix.data[i * order])) throw row.error('DUPLICATE_ID', `the row ${quote(label)} is repeated.`);
+      if (!Number.isNaN(matrix.data[i * order]))
+        throw row.error('DUPLICATE_ID', `the row ${quote(label)} is repeated.`);
       for (let j = 0; j < order; j++) {
         matrix.data[i * order + j] = row.finiteNumber(labelColumn + 1 + columns[j], conditions.ids[j]);
       }
@@ -61,7 +71,11 @@ export async function readMatrixList(path: string, conditions: Labels): Promise<
   const labelColumn = namesEnd(table);
   if (labelColumn > 0) return readStacked(table, labelColumn, conditions, (row) => row.text(labelColumn - 1));
   await table.close();
-  throw badFile('NOT_A_LIST', table, 'a list of matrices is needed, whose columns are component, condition, and then one for each condition.');
+  throw badFile(
+    'NOT_A_LIST',
+    table,
+    'a list of matrices is needed, whose columns are component, condition, and then one for each condition.',
+  );
 }
 
 export async function readConditionMatrix(path: string, conditions: Labels): Promise<Matrix> {
@@ -80,7 +94,12 @@ export function writeListed(writer: TableWriter, { name, matrix }: ListedMatrix,
 }
 
 /** At full precision. */
-export function writeMatrixList(path: string, key: string, conditions: readonly string[], list: Iterable<ListedMatrix>): void {
+export function writeMatrixList(
+  path: string,
+  key: string,
+  conditions: readonly string[],
+  list: Iterable<ListedMatrix>,
+): void {
   const writer = new TableWriter(path, [key, 'condition', ...conditions], { digits: FULL_PRECISION });
   for (const listed of list) writeListed(writer, listed, conditions);
   writer.close();

@@ -59,10 +59,11 @@ export class RowSample {
     const { scaleInto } = multivariateNormalKernels();
     const [from, to] = [data.byteOffset, this.block.byteOffset];
     const total = zeros(columns, columns);
-    for (let i = 0; i < rows; ) {
+    for (let i = 0; i < rows;) {
       let held = 0;
       for (; i < rows && held < BLOCK_ROWS; i++) {
-        if (weights[i] > least) scaleInto(Math.sqrt(weights[i]), from + 8 * i * columns, to + 8 * held++ * columns, columns);
+        if (weights[i] > least)
+          scaleInto(Math.sqrt(weights[i]), from + 8 * i * columns, to + 8 * held++ * columns, columns);
       }
       const block = { rows: held, columns, data: this.block.subarray(0, held * columns) };
       if (held) multiply(block, block, { transposeA: true, into: total, accumulate: true });

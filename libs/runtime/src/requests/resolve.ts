@@ -130,7 +130,9 @@ function withLiteralsMoved(message: string | undefined, given: Plain): Plain {
   for (const { key, numberField, wordField } of fields) {
     const value = given[key];
     const target = fields.find(({ name, choices }) =>
-      name === wordField ? typeof value === 'string' && choices?.includes(loosely(value)) : name === numberField && isNumber(value),
+      name === wordField
+        ? typeof value === 'string' && choices?.includes(loosely(value))
+        : name === numberField && isNumber(value),
     );
     if (target) [moved[key], moved[target.key]] = [undefined, value];
   }

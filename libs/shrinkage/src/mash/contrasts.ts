@@ -27,7 +27,8 @@ export function columnsOf(conditions: readonly string[], ref?: string): MashColu
   const order = conditions.length;
   const isMean = ref === 'mean';
   const dropped = isMean ? order - 1 : conditions.indexOf(ref);
-  if (dropped < 0) throw badInput('BAD_OPTION', `--ref ${quote(ref)} is no condition.${didYouMean(ref, [...conditions, 'mean'])}`);
+  if (dropped < 0)
+    throw badInput('BAD_OPTION', `--ref ${quote(ref)} is no condition.${didYouMean(ref, [...conditions, 'mean'])}`);
   if (order < 2) throw badInput('BAD_OPTION', '--ref needs at least 2 conditions.');
   const kept = [...conditions.keys()].filter((j) => j !== dropped);
   const baseline = new Float64Array(order).map((_, j) => (isMean ? 1 / order : Number(j === dropped)));
@@ -58,7 +59,8 @@ export function contrasted(observations: Observations, contrasts: Contrasts): Ob
     const cause = 'which has a missing value in it; remove the row, or choose another baseline';
     throw badInput('MISSING_VALUE', `--ref needs the baseline of ${rowName(observations, unknown)}, ${cause}.`);
   }
-  const covarianceOf = (row: number): Matrix => contrastCovariance(errorCovariance(noisyRow(observations, row)), contrasts);
+  const covarianceOf = (row: number): Matrix =>
+    contrastCovariance(errorCovariance(noisyRow(observations, row)), contrasts);
   const isCommon = !s || levels.every((_, i) => areRowsEqual(s, 0, i));
   const differences = matrixOf(x.rows, kept.length, (i, j) => x.data[i * x.columns + kept[j]] - levels[i]);
   return { x: differences, v: isCommon ? covarianceOf(0) : covarianceOf, ids };

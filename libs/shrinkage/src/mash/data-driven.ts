@@ -21,12 +21,19 @@ function principalMatrices(x: Matrix, count: number): NamedMatrix[] {
   const filled = { ...x, data: x.data.map((value) => value || 0) };
   const { values, vectors } = symmetricEigen(multiply(filled, filled, { transposeA: true }));
   const leading = values.map((value, j) => (j < order - count ? 0 : Math.max(0, value) / x.rows));
-  const singles = Array.from({ length: count }, (_, i) => ({ name: `PCA_${i + 1}`, matrix: outer(rowOf(vectors, order - 1 - i)) }));
+  const singles = Array.from({ length: count }, (_, i) => ({
+    name: `PCA_${i + 1}`,
+    matrix: outer(rowOf(vectors, order - 1 - i)),
+  }));
   return [...singles, { name: 'tPCA', matrix: fromEigen({ values: leading, vectors }) }];
 }
 
 /** Extreme deconvolution from equal weights. The step whose starting log-likelihood shows no gain is the last. */
-function deconvolve(observations: Observations, start: Matrix[], { edTol, edMaxiter = Infinity, onProgress }: MashSettings): Matrix[] {
+function deconvolve(
+  observations: Observations,
+  start: Matrix[],
+  { edTol, edMaxiter = Infinity, onProgress }: MashSettings,
+): Matrix[] {
   const { rows } = observations.x;
   const errors = errorModelOf(observations, start.length);
   let [matrices, weights] = [start, start.map(() => 1 / start.length)];
@@ -51,10 +58,15 @@ function partOf({ x, s, v, ids }: Observations, rows: number[]): Observations {
   };
 }
 
-export function dataDrivenMatrices(source: Observations, settings: MashSettings, warnings: string[]): { matrices: NamedMatrix[]; nSubset?: number } {
+export function dataDrivenMatrices(
+  source: Observations,
+  settings: MashSettings,
+  warnings: string[],
+): { matrices: NamedMatrix[]; nSubset?: number } {
   const { npc, flash } = settings;
   if (npc === undefined && !flash) {
-    if (settings.subset || settings.subsetLfsr !== undefined) warnings.push('The subset was not used, as only --npc and --flash learn from it.');
+    if (settings.subset || settings.subsetLfsr !== undefined)
+      warnings.push('The subset was not used, as only --npc and --flash learn from it.');
     return { matrices: [] };
   }
   const chosen = partOf(source, chosenRows(source, settings));
@@ -62,8 +74,17 @@ export function dataDrivenMatrices(source: Observations, settings: MashSettings,
   const principal = npc === undefined ? [] : principalMatrices(chosen.x, npc);
   const start = [...(flash ? flashMatrices(chosen.x, flash, warnings) : []), ...principal];
   if (!settings.ed || !start.length) return { matrices: start, nSubset };
-  const refined = withKernelScope(() => deconvolve(chosen, start.map(({ matrix }) => matrix), settings));
+  const refined = withKernelScope(() =>
+    deconvolve(
+      chosen,
+      start.map(({ matrix }) => matrix),
+      settings,
+    ),
+  );
   // The ridge keeps a matrix of low rank from claiming to know effects exactly.
-  const matrices = start.map(({ name }, k) => ({ name: `ED_${name}`, matrix: added(refined[k], identity(order), 1 / Math.sqrt(nSubset)) }));
+  const matrices = start.map(({ name }, k) => ({
+    name: `ED_${name}`,
+    matrix: added(refined[k], identity(order), 1 / Math.sqrt(nSubset)),
+  }));
   return { matrices, nSubset };
 }

@@ -22,6 +22,9 @@ export function flashMatrices(x: Matrix, kind: 'default' | 'nonneg', warnings: s
   const byFactor = transpose(factors);
   return [
     { name: `tFLASH_${kind}`, matrix: scaled(multiply(fitted, fitted, { transposeA: true }), 1 / x.rows) },
-    ...Array.from({ length: nfactors }, (_, k) => ({ name: `FLASH_${kind}_${k + 1}`, matrix: outer(rowOf(byFactor, k)) })),
+    ...Array.from({ length: nfactors }, (_, k) => ({
+      name: `FLASH_${kind}_${k + 1}`,
+      matrix: outer(rowOf(byFactor, k)),
+    })),
   ];
 }

@@ -7,7 +7,16 @@ import { dataDrivenMatrices } from './data-driven';
 import { type EffectSet, type MashData, mashData, standardErrorsOf } from './mash-data';
 import { refineV, startingV } from './null-correlation';
 import { type RowScores, scoreRows } from './posterior';
-import { type MashPrior, type PriorShape, automaticGrid, canonicalMatrices, checkedMatrices, checkedPrior, normalised, requireUsable } from './prior';
+import {
+  type MashPrior,
+  type PriorShape,
+  automaticGrid,
+  canonicalMatrices,
+  checkedMatrices,
+  checkedPrior,
+  normalised,
+  requireUsable,
+} from './prior';
 import { type MashOptions, type MashSettings, settingsOf } from './settings';
 import { type Significance, sharingOf, significanceOf } from './sharing';
 import { type WeightsFit, fitWeights, nullBias } from './weights';
@@ -52,7 +61,10 @@ function requireCompatible(input: MashInput, { fixg, alpha, ref, estimateV }: Ma
   const { g, v, ulist, npc, flash, grid } = input;
   const conflicts: [unknown, string][] = [
     [fixg && !g, '--fixg needs a saved fit, as --g.'],
-    [g && (ulist?.length || npc !== undefined || flash || grid?.length), '--g gives the matrices and the grid, so it goes with none of --Ulist, --ud, --npc, --flash and --grid.'],
+    [
+      g && (ulist?.length || npc !== undefined || flash || grid?.length),
+      '--g gives the matrices and the grid, so it goes with none of --Ulist, --ud, --npc, --flash and --grid.',
+    ],
     [v && estimateV, 'Give --V or --estimate-V, not both.'],
     [ref !== undefined && alpha !== 0, '--ref needs --alpha 0.'],
     [ref !== undefined && estimateV === 'em', '--estimate-V em does not go with --ref; use simple, or give --V.'],
@@ -114,7 +126,10 @@ export function mash(input: MashInput): MashFit {
   const set = effectSet(input, settings.alpha);
   const order = set.x.columns;
   const strong = strongSet(input, order, settings.alpha, warnings);
-  const columns = columnsOf(input.conditions ?? Array.from({ length: order }, (_, j) => `condition_${j + 1}`), settings.ref);
+  const columns = columnsOf(
+    input.conditions ?? Array.from({ length: order }, (_, j) => `condition_${j + 1}`),
+    settings.ref,
+  );
   const combinations = combinationsOf(input.a, columns);
   const under = (v: Matrix, effects = set): MashData => mashData(effects, v, columns.contrasts);
 
@@ -124,7 +139,9 @@ export function mash(input: MashInput): MashFit {
   const { matrices: learnt, nSubset } = dataDrivenMatrices(under(start, strong), settings, warnings);
   const shape = g ?? priorShape(under(start), columns.fitted, [...ulist, ...learnt], settings);
   if (!shape.usepointmass && !settings.fixg && nullBias(settings)) {
-    warnings.push('Without a point mass, nullbiased favours the first matrix at the first scale; consider --prior uniform.');
+    warnings.push(
+      'Without a point mass, nullbiased favours the first matrix at the first scale; consider --prior uniform.',
+    );
   }
 
   const fitUnder = (v: Matrix): WeightsFit => {
@@ -142,5 +159,15 @@ export function mash(input: MashInput): MashFit {
   const loglik = strong ? fit.loglik : sum(effects.loglik);
   const significance = effects.posterior && significanceOf(effects.posterior, settings);
   const sharing = significance && sharingOf(significance);
-  return { prior, v, loglik, objective: objectiveOf(loglik, prior, input), nSubset, effects, significance, sharing, warnings };
+  return {
+    prior,
+    v,
+    loglik,
+    objective: objectiveOf(loglik, prior, input),
+    nSubset,
+    effects,
+    significance,
+    sharing,
+    warnings,
+  };
 }

@@ -1,7 +1,16 @@
 // Estimates of the errors' correlation V.
 import { badInput, isBadInput, plural } from '@locusmesh/errors';
 import { type Matrix, cholesky, identity, multiply, rowOf, withKernelScope, zeros } from '@locusmesh/math';
-import { added, diagonalOf, invertDefinite, matrixOf, pickRows, sandwich, scaled, symmetrised } from '@locusmesh/math/small-matrices';
+import {
+  added,
+  diagonalOf,
+  invertDefinite,
+  matrixOf,
+  pickRows,
+  sandwich,
+  scaled,
+  symmetrised,
+} from '@locusmesh/math/small-matrices';
 import { notDefinite } from '../ud/checks';
 import { isComplete } from '../ud/observations';
 import { type EffectSet, mashData } from './mash-data';
@@ -14,7 +23,8 @@ import type { WeightsFit } from './weights';
 function asEstimate(covariance: Matrix, { estCor }: MashSettings): Matrix {
   const { rows: order, data } = symmetrised(covariance);
   const deviations = diagonalOf(covariance).map(Math.sqrt);
-  const correlation = (i: number, j: number): number => (i === j ? 1 : data[i * order + j] / (deviations[i] * deviations[j]));
+  const correlation = (i: number, j: number): number =>
+    i === j ? 1 : data[i * order + j] / (deviations[i] * deviations[j]);
   const v = estCor ? matrixOf(order, order, correlation) : { rows: order, columns: order, data };
   if (!cholesky(v)) throw notDefinite('The estimate of V');
   return v;
@@ -29,7 +39,10 @@ export function simpleV({ x, s }: EffectSet, settings: MashSettings): Matrix {
   // Centring costs a degree of freedom, so as many rows as conditions would give a singular V.
   if (rows <= columns) {
     const cause = `V needs more null rows than the ${columns} conditions, but every |z| is below ${settings.zThresh} in only ${plural(rows, 'row')}`;
-    throw badInput('TOO_FEW_NULL_ROWS', `${cause}. Give random tests as --Bhat and the top hits as --strong-Bhat, or raise --z-thresh.`);
+    throw badInput(
+      'TOO_FEW_NULL_ROWS',
+      `${cause}. Give random tests as --Bhat and the top hits as --strong-Bhat, or raise --z-thresh.`,
+    );
   }
   const means = new Float64Array(columns);
   for (let at = 0; at < data.length; at++) means[at % columns] += data[at] / rows;
@@ -68,7 +81,11 @@ function meanErrorMoments(set: EffectSet, v: Matrix, prior: MashPrior, { piThres
     for (let row = 0; row < rows; row++) {
       scorer.mixture.posterior(scorer.visit(row), moments);
       const [x, s] = [rowOf(set.x, row), rowOf(set.s, row)];
-      const own = matrixOf(order, order, (i, j) => ((x[i] - mean[i]) * (x[j] - mean[j]) + covariance[i * order + j]) / (s[i] * s[j]));
+      const own = matrixOf(
+        order,
+        order,
+        (i, j) => ((x[i] - mean[i]) * (x[j] - mean[j]) + covariance[i * order + j]) / (s[i] * s[j]),
+      );
       total = added(total, isComplete(set.x, row) ? own : completed(own, x, v), 1 / rows);
     }
   });

@@ -79,13 +79,17 @@ export function automaticGrid(x: Matrix, errors: Matrix, gridmult: number): numb
   // Rounding must not add a point where the ratio is a whole power.
   const steps = Math.max(0, Math.ceil(Math.log(high / low) / Math.log(gridmult) - 1e-9));
   if (!(gridmult > 1 && steps < MOST_GRID_POINTS)) {
-    throw badInput('BAD_OPTION', `The grid would have over ${MOST_GRID_POINTS} points; raise --gridmult, or give --grid.`);
+    throw badInput(
+      'BAD_OPTION',
+      `The grid would have over ${MOST_GRID_POINTS} points; raise --gridmult, or give --grid.`,
+    );
   }
   return Array.from({ length: steps + 1 }, (_, l) => high * gridmult ** (l - steps));
 }
 
 export function requireUsable({ matrices, grid }: PriorShape): void {
-  if (!matrices.length) throw badInput('NO_COMPONENTS', 'There is no matrix; give --cov-methods, --Ulist, --ud, --npc or --flash.');
+  if (!matrices.length)
+    throw badInput('NO_COMPONENTS', 'There is no matrix; give --cov-methods, --Ulist, --ud, --npc or --flash.');
   requireDistinctNames([NULL_COMPONENT, ...matrices.map(({ name }) => name)]);
   if (!grid.length || !grid.every((scale) => scale > 0 && scale < Infinity)) {
     throw badInput('BAD_OPTION', 'The grid must hold positive, finite scales.');
@@ -96,8 +100,15 @@ export function checkedPrior(given: MashPrior, order: number): MashPrior {
   const shape = { ...given, matrices: checkedMatrices(given.matrices, order) };
   requireUsable(shape);
   const total = sum(given.pi);
-  if (given.pi.length !== componentCount(shape) || given.pi.some((weight) => weight < 0) || !(Math.abs(total - 1) < WEIGHT_TOLERANCE)) {
-    throw badInput('BAD_FIT', `The prior of --g needs ${componentCount(shape)} weights that are not negative and sum to 1.`);
+  if (
+    given.pi.length !== componentCount(shape) ||
+    given.pi.some((weight) => weight < 0) ||
+    !(Math.abs(total - 1) < WEIGHT_TOLERANCE)
+  ) {
+    throw badInput(
+      'BAD_FIT',
+      `The prior of --g needs ${componentCount(shape)} weights that are not negative and sum to 1.`,
+    );
   }
   return { ...shape, pi: Float64Array.from(given.pi, (weight) => weight / total) };
 }

@@ -29,7 +29,8 @@ export class RowMixture {
     this.sharesErrors = new Uint8Array(x.rows);
     for (const row of sharing) this.sharesErrors[row] = 1;
     // A first row that shares its errors with no other is not worth the decompositions.
-    if (sharing.length > 1) this.solvers.push(new SharedSolver(x, errorCovariance(noisyRow(observations, sharing[0])), terms));
+    if (sharing.length > 1)
+      this.solvers.push(new SharedSolver(x, errorCovariance(noisyRow(observations, sharing[0])), terms));
     if (sharing.length < Math.max(2, x.rows)) this.solvers.push(new RowSolver(observations, terms, reported));
     this.solver = this.solvers[0];
     this.logDensities = kernelVector(terms.count);

@@ -31,7 +31,9 @@ export class Scorer {
       throw badInput('BAD_OPTION', `No component has a weight above --pi-thresh ${piThresh}; lower it.`);
     }
     this.logPi = pi.map(Math.log);
-    this.logAlternative = pi.map((weight) => Math.log(total ? weight / total : 1 / chosen.length)).fill(-Infinity, 0, 1);
+    this.logAlternative = pi
+      .map((weight) => Math.log(total ? weight / total : 1 / chosen.length))
+      .fill(-Infinity, 0, 1);
     this.logKept = pi.map((weight) => (weight > piThresh ? Math.log(weight) : -Infinity));
     this.weights = kernelVector(pi.length);
     this.mixture = new RowMixture(observations, termsOf(prior, chosen), reported);

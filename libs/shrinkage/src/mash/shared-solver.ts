@@ -143,6 +143,7 @@ export class SharedSolver implements Solver {
 
   addPosteriors(weights: Float64Array, moments: Moments): void {
     const means = (this.means ??= kernelVector(moments.size));
-    for (let k = 0; k < this.groups.length; k++) this.groups[k].addPosteriors(this.coordinates[k], weights, means, moments);
+    for (let k = 0; k < this.groups.length; k++)
+      this.groups[k].addPosteriors(this.coordinates[k], weights, means, moments);
   }
 }

@@ -21,11 +21,16 @@ function significantRows(source: Observations, threshold: number): number[] {
 /** The rows that the data-driven matrices are learnt from. */
 export function chosenRows(source: Observations, { subset, subsetLfsr }: MashSettings): number[] {
   const { rows } = source.x;
-  if (subset && subsetLfsr !== undefined) throw badInput('CONFLICTING_OPTIONS', 'Give --subset or --subset-lfsr, not both.');
+  if (subset && subsetLfsr !== undefined)
+    throw badInput('CONFLICTING_OPTIONS', 'Give --subset or --subset-lfsr, not both.');
   const listed = subset ? [...new Set(Array.from(subset))] : Array.from({ length: rows }, (_, i) => i);
   const chosen = subsetLfsr === undefined ? listed : significantRows(source, subsetLfsr);
   const stray = chosen.find((row) => !(Number.isInteger(row) && row >= 0 && row < rows));
-  if (stray !== undefined) throw badInput('BAD_OPTION', `The subset names row ${stray}, but they run from 0 to ${rows - 1}.`);
+  if (stray !== undefined)
+    throw badInput('BAD_OPTION', `The subset names row ${stray}, but they run from 0 to ${rows - 1}.`);
   if (chosen.length) return chosen;
-  throw badInput('EMPTY_SUBSET', 'No row is left to learn the data-driven matrices from; widen --subset or --subset-lfsr.');
+  throw badInput(
+    'EMPTY_SUBSET',
+    'No row is left to learn the data-driven matrices from; widen --subset or --subset-lfsr.',
+  );
 }

@@ -67,7 +67,8 @@ function defaultShapes(order: number): NamedMatrix[] {
 
 function fresh(input: UdStart, order: number, seed: number, warnings: string[]): UdComponent[] {
   const { uRank1, nRank1, uUnconstrained, nUnconstrained } = input;
-  const both = uRank1 && nRank1 !== undefined ? 'rank1' : uUnconstrained && nUnconstrained !== undefined && 'unconstrained';
+  const both =
+    uRank1 && nRank1 !== undefined ? 'rank1' : uUnconstrained && nUnconstrained !== undefined && 'unconstrained';
   if (both) throw badInput('CONFLICTING_OPTIONS', `Give --U-${both} or --n-${both}, not both.`);
   const degrees = Math.max(LEAST_WISHART_DEGREES, order);
   const lists = {

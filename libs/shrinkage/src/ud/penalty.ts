@@ -41,7 +41,8 @@ function bisect(slope: (e: number) => number, low: number, high: number): number
 export function penalisedEigenvalue(d: number, count: number, scale: number, { lambda, penaltyType }: Penalty): number {
   const shape = SHAPES[penaltyType];
   const loss = (e: number): number => count * (Math.log1p(e) + d / (1 + e)) + lambda * shape.value(e / scale);
-  const slope = (e: number): number => (count * (1 + e - d)) / ((1 + e) * (1 + e)) + (lambda / scale) * shape.slope(e / scale);
+  const slope = (e: number): number =>
+    (count * (1 + e - d)) / ((1 + e) * (1 + e)) + (lambda / scale) * shape.slope(e / scale);
   const bounded = (e: number): number => Math.min(GREATEST_EIGENVALUE, Math.max(LEAST_EIGENVALUE, e));
   const [low, high] = [bounded(Math.min(d - 1, scale)), bounded(Math.max(d - 1, scale))];
   const ratio = (high / low) ** (1 / SEARCH_POINTS);

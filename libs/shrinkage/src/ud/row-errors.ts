@@ -1,5 +1,14 @@
 import {
-  type Matrix, cholesky, identity, inKernelMemory, kernelMatrix, solveCholesky, sum, withKernelScope, zeros } from '@locusmesh/math';
+  type Matrix,
+  cholesky,
+  identity,
+  inKernelMemory,
+  kernelMatrix,
+  solveCholesky,
+  sum,
+  withKernelScope,
+  zeros,
+} from '@locusmesh/math';
 import { NormalPair } from '@locusmesh/math/multivariate-normal';
 import { notDefinite, rowName } from './checks';
 import { type ErrorModel, type Evidence, leastResponsibility } from './evidence';
@@ -51,7 +60,11 @@ export class RowErrors implements ErrorModel {
   }
 
   /** Visits each row that counts, with T⁻¹ in a lane of the pair and y = T⁻¹x. Both are 0 where x is missing. */
-  private forEachInverse(u: Matrix, p: Float64Array, visit: (weight: number, y: Float64Array, lane: number) => void): void {
+  private forEachInverse(
+    u: Matrix,
+    p: Float64Array,
+    visit: (weight: number, y: Float64Array, lane: number) => void,
+  ): void {
     const { pair, observations } = this;
     const least = leastResponsibility(p);
     const y = new Float64Array(u.rows);

@@ -12,7 +12,8 @@ export type UdSettings = Required<UdOptions>;
 
 /** The flag, if any, that asks for something which exists only for one V. */
 function needOfCommonV({ rank1Update, unconstrainedUpdate, residUpdate, lambda }: UdSettings): string | undefined {
-  if (unconstrainedUpdate === 'ted' || unconstrainedUpdate === 'fa') return `--unconstrained-update ${unconstrainedUpdate}`;
+  if (unconstrainedUpdate === 'ted' || unconstrainedUpdate === 'fa')
+    return `--unconstrained-update ${unconstrainedUpdate}`;
   if (rank1Update === 'ted') return '--rank1-update ted';
   if (residUpdate === 'em') return '--resid-update em';
   return lambda ? 'A penalty (--lambda)' : undefined;
@@ -32,7 +33,10 @@ export function settingsOf(options: UdOptions, isCommon: boolean): UdSettings {
     throw badInput('NEEDS_COMMON_V', `${need} needs the same V for every row, but ${cause}.`);
   }
   if (lambda && (update === 'fa' || update === 'none')) {
-    throw badInput('CONFLICTING_OPTIONS', `A penalty (--lambda) needs --unconstrained-update ted or ed, not ${update}.`);
+    throw badInput(
+      'CONFLICTING_OPTIONS',
+      `A penalty (--lambda) needs --unconstrained-update ted or ed, not ${update}.`,
+    );
   }
   if (lambda && update === 'ed' && penaltyType === 'nu') {
     throw badInput('CONFLICTING_OPTIONS', '--penalty-type nu needs --unconstrained-update ted; ed takes only iw.');

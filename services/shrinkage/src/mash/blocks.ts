@@ -27,7 +27,12 @@ export async function readConditions(path: string): Promise<Labels> {
 }
 
 /** Writes each block as `name`.npy, shows its rows to `visit`, and returns the number of rows. */
-async function cut(path: string, name: string, { conditions, blockRows, context }: Blocking, visit: (block: Block) => void): Promise<number> {
+async function cut(
+  path: string,
+  name: string,
+  { conditions, blockRows, context }: Blocking,
+  visit: (block: Block) => void,
+): Promise<number> {
   const table = await openTable(path, { onProgress: (share) => context.progress(`Reading ${name}`, share, 1) });
   try {
     const { idColumn, columnNames } = matrixColumnsOf(table);
@@ -44,7 +49,8 @@ async function cut(path: string, name: string, { conditions, blockRows, context 
     };
     await table.forEachRow((row) => {
       const at = block.ids.length * columns;
-      for (let j = 0; j < columns; j++) values[at + j] = row.numberOrMissing(idColumn + 1 + order[j], conditions.ids[j]);
+      for (let j = 0; j < columns; j++)
+        values[at + j] = row.numberOrMissing(idColumn + 1 + order[j], conditions.ids[j]);
       block.ids.push(row.text(idColumn));
       block.lines.push(row.line);
       if (++rows % blockRows === 0) flush();
@@ -63,7 +69,8 @@ export function cutEffects(path: string, blocking: Blocking): Promise<number> {
     const seen = new Map<string, number>();
     for (const [i, id] of ids.entries()) {
       const earlier = seen.get(id);
-      if (earlier) throw badFile('DUPLICATE_ID', { path, line: lines[i] }, `${quote(id)} is repeated from line ${earlier}.`);
+      if (earlier)
+        throw badFile('DUPLICATE_ID', { path, line: lines[i] }, `${quote(id)} is repeated from line ${earlier}.`);
       seen.set(id, lines[i]);
     }
     writeFileSync(blockFile(blocking.context, index, 'ids.json'), JSON.stringify(ids));
@@ -81,5 +88,6 @@ export async function cutCompanion(path: string, name: string, rows: number, blo
     const cause = `the row is ${quote(ids[at])} where ${conditions.path} has ${quote(expected[at])}. With --fixg the tables are streamed, so their rows must be in the same order.`;
     throw badFile('IDS_DIFFER', { path, line: lines[at] }, cause);
   });
-  if (found !== rows) throw badFile('SIZES_DIFFER', { path }, `it has ${plural(found, 'row')}, but ${conditions.path} has ${rows}.`);
+  if (found !== rows)
+    throw badFile('SIZES_DIFFER', { path }, `it has ${plural(found, 'row')}, but ${conditions.path} has ${rows}.`);
 }

@@ -15,7 +15,11 @@ export interface TableLayout {
 /** Writes every table that has a row for each effect. */
 export function writeEffectTables({ effects, significance }: MashFit, layout: TableLayout): void {
   const { ids, columns } = layout;
-  const write = (name: string, header: readonly string[], writeRow: (writer: TableWriter, row: number) => void): void => {
+  const write = (
+    name: string,
+    header: readonly string[],
+    writeRow: (writer: TableWriter, row: number) => void,
+  ): void => {
     const writer = new TableWriter(layout.output(name), layout.hasHeader ? ['id', ...header] : []);
     for (let row = 0; row < ids.length; row++) writeRow(writer, row);
     writer.close();

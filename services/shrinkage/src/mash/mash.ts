@@ -25,10 +25,18 @@ async function readSubset(path: string, rows: Labels): Promise<number[]> {
   });
 }
 
-async function readStrong(request: MashRequest, conditions: Labels): Promise<(Labels & MashInput['strong']) | undefined> {
+async function readStrong(
+  request: MashRequest,
+  conditions: Labels,
+): Promise<(Labels & MashInput['strong']) | undefined> {
   if (!request.strongBhat) return undefined;
   const rows = await readMatrix(request.strongBhat);
-  const shat = await readTableOrNumber({ rows, conditions }, '--strong-Shat', request.strongShat, request.strongShatValue);
+  const shat = await readTableOrNumber(
+    { rows, conditions },
+    '--strong-Shat',
+    request.strongShat,
+    request.strongShatValue,
+  );
   return { path: rows.path, ids: rows.ids, bhat: inConditionOrder(rows, conditions), shat };
 }
 
@@ -49,7 +57,12 @@ async function fitInMemory(request: MashRequest, conditions: Labels, model: Mode
     onProgress: (stage, done, total) => context.progress(stage, done, total),
   });
   for (const warning of fit.warnings) context.warn(warning);
-  const layout = { ids: (strong ?? rows).ids, columns: model.reported, outputLfdr: options.outputLfdr, hasHeader: true };
+  const layout = {
+    ids: (strong ?? rows).ids,
+    columns: model.reported,
+    outputLfdr: options.outputLfdr,
+    hasHeader: true,
+  };
   writeEffectTables(fit, { ...layout, output: (name) => context.output(name) });
   const { prior, v, sharing, loglik, nSubset } = fit;
   const strongLoglik = strong && sum(fit.effects.loglik);
@@ -67,7 +80,8 @@ export const handler: Handler<'shrink mash'> = {
     const conditions = await readConditions(request.bhat);
     const model = await readModel(request, conditions);
     const { g } = model;
-    if (g && !model.v && !options.estimateV) context.note('--g does not bring its V: the errors are taken as independent.');
+    if (g && !model.v && !options.estimateV)
+      context.note('--g does not bring its V: the errors are taken as independent.');
     const outcome =
       g && options.fixg && !strongBhat && !options.estimateV
         ? await streamPosteriors(request, conditions, { ...model, g }, context)

@@ -36,7 +36,10 @@ export async function readModel({ v, a, g, ulist, ud, options }: MashRequest, co
     ...(a ? await readCombinations(a, { path, ids: reported }) : { reported }),
     v: v ? await readConditionMatrix(v, conditions) : undefined,
     g: g ? await readMashPrior(g, overPrior, options.alpha) : undefined,
-    ulist: [...(ulist ? await readMatrixList(ulist, overPrior) : []), ...(ud ? await readUdMatrices(ud, overPrior) : [])],
+    ulist: [
+      ...(ulist ? await readMatrixList(ulist, overPrior) : []),
+      ...(ud ? await readUdMatrices(ud, overPrior) : []),
+    ],
   };
 }
 

@@ -18,7 +18,12 @@ export interface Outcome extends Pick<MashResponse, 'n' | 'loglik' | 'strongLogl
 
 const SHARING_DIGITS = 10;
 
-export function reportOutcome({ prior, v, sharing, ...figures }: Outcome, model: Model, options: MashOptions, context: Context): MashResponse {
+export function reportOutcome(
+  { prior, v, sharing, ...figures }: Outcome,
+  model: Model,
+  options: MashOptions,
+  context: Context,
+): MashResponse {
   writeMashPrior(prior, model.fitted, context);
   writeConditionMatrix(context.output('V.tsv'), model.conditions, v);
   if (sharing) {
@@ -26,7 +31,8 @@ export function reportOutcome({ prior, v, sharing, ...figures }: Outcome, model:
     writeFileSync(context.output('sharing.svg'), sharingHeatMap(model.reported, sharing));
   }
   const { loglik, nSignificant } = figures;
-  const found = nSignificant === undefined ? '' : `; ${plural(nSignificant, 'row')} with an lfsr below ${options.lfsrThresh}`;
+  const found =
+    nSignificant === undefined ? '' : `; ${plural(nSignificant, 'row')} with an lfsr below ${options.lfsrThresh}`;
   context.headline(`${plural(prior.pi.length, 'component')}; log-likelihood ${loglik.toFixed(2)}${found}.`);
   return {
     ...figures,

@@ -23,9 +23,12 @@ async function joinTables(tasks: BlockTask[], context: Context): Promise<void> {
   const names = tasks[0].outputs.files.map(({ name }) => name).filter((name) => name.endsWith('.tsv'));
   for (const [i, name] of names.entries()) {
     context.progress('Joining the tables', i, names.length);
-    await pipeline(async function* () {
-      for (const task of tasks) yield* createReadStream(await task.file(name), { highWaterMark: COPY_BYTES });
-    }, createWriteStream(context.output(name)));
+    await pipeline(
+      async function* () {
+        for (const task of tasks) yield* createReadStream(await task.file(name), { highWaterMark: COPY_BYTES });
+      },
+      createWriteStream(context.output(name)),
+    );
   }
 }
 
@@ -37,24 +40,41 @@ async function scoreBlocks(blocks: MashBlockRequest[], context: Context): Promis
   return tasks.map(({ response }) => response);
 }
 
-export async function streamPosteriors(request: MashRequest, conditions: Labels, model: Model & { g: MashPrior }, context: Context): Promise<Outcome> {
+export async function streamPosteriors(
+  request: MashRequest,
+  conditions: Labels,
+  model: Model & { g: MashPrior },
+  context: Context,
+): Promise<Outcome> {
   const { options, shat, pval, df, shatValue, dfValue } = request;
   const size = model.reported.length;
   const cells = Math.max(conditions.ids.length, options.outputlevel > 2 ? size * size : size);
   const blockRows = Math.min(MOST_BLOCK_ROWS, Math.ceil(BLOCK_CELLS / cells));
   const blocking = { conditions, blockRows, context };
   const n = await cutEffects(request.bhat, blocking);
-  for (const [name, path] of Object.entries({ Shat: shat, pval, df })) if (path) await cutCompanion(path, name, n, blocking);
+  for (const [name, path] of Object.entries({ Shat: shat, pval, df }))
+    if (path) await cutCompanion(path, name, n, blocking);
   const modelPath = context.scratch('model.json');
   writeFileSync(modelPath, modelToJson(model));
   const blocks = Array.from({ length: Math.ceil(n / blockRows) }, (_, index): MashBlockRequest => {
     const file = (name: string): string => blockFile(context, index, name);
-    const tables = { bhat: file('Bhat.npy'), shat: shat && file('Shat.npy'), pval: pval && file('pval.npy'), df: df && file('df.npy') };
+    const tables = {
+      bhat: file('Bhat.npy'),
+      shat: shat && file('Shat.npy'),
+      pval: pval && file('pval.npy'),
+      df: df && file('df.npy'),
+    };
     return { ...tables, ids: file('ids.json'), shatValue, dfValue, model: modelPath, hasHeader: index === 0, options };
   });
   const results = await scoreBlocks(blocks, context);
-  const total = (key: 'compared' | 'shared'): Matrix => matrixOf(size, size, (i, j) => sum(results.map((block) => block[key][i * size + j])));
-  const outcome = { n, prior: model.g, v: model.v ?? identity(conditions.ids.length), loglik: sum(results.map(({ loglik }) => loglik)) };
+  const total = (key: 'compared' | 'shared'): Matrix =>
+    matrixOf(size, size, (i, j) => sum(results.map((block) => block[key][i * size + j])));
+  const outcome = {
+    n,
+    prior: model.g,
+    v: model.v ?? identity(conditions.ids.length),
+    loglik: sum(results.map(({ loglik }) => loglik)),
+  };
   if (options.outputlevel < 2) return outcome;
   const sharing = sharingOf({ compared: total('compared'), shared: total('shared') });
   return { ...outcome, sharing, nSignificant: sum(results.map(({ nSignificant }) => nSignificant)) };

@@ -1,7 +1,15 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { badFile, quote } from '@locusmesh/errors';
-import { FULL_PRECISION, type Labels, openTable, positionsOf, readNamedRows, readText, writeRows } from '@locusmesh/formats';
+import {
+  FULL_PRECISION,
+  type Labels,
+  openTable,
+  positionsOf,
+  readNamedRows,
+  readText,
+  writeRows,
+} from '@locusmesh/formats';
 import { readMatrixList, writeMatrixList } from '@locusmesh/formats/matrix-list';
 import type { Context } from '@locusmesh/runtime';
 import { COMPONENT_TYPES, type NamedMatrix, type UdComponent } from '@locusmesh/shrinkage/ud';
@@ -37,7 +45,8 @@ export async function readUdFit(folder: string, conditions: Labels): Promise<UdC
   const rows: Omit<UdComponent, 'matrix'>[] = [];
   const ids = await readNamedRows(table, name, (row) => {
     const known = COMPONENT_TYPES.find((word) => word === row.text(type).toLowerCase());
-    if (!known) throw row.error('BAD_FIT', `the type ${quote(row.text(type))} is none of ${COMPONENT_TYPES.join(', ')}.`);
+    if (!known)
+      throw row.error('BAD_FIT', `the type ${quote(row.text(type))} is none of ${COMPONENT_TYPES.join(', ')}.`);
     const numbers = { weight: row.finiteNumber(weight, 'weight'), scale: row.numberOrMissing(scale, 'scale') };
     rows.push({ name: row.text(name), type: known, ...numbers });
   });
@@ -54,7 +63,9 @@ export async function readUdFit(folder: string, conditions: Labels): Promise<UdC
 
 export function writeUdFit(components: UdComponent[], conditions: string[], context: Context): void {
   const rows = components.map(({ name, type, weight, scale }) => [name, type, weight, scale]);
-  writeRows(context.output('components.tsv'), ['component', 'type', 'weight', 'scale'], rows, { digits: FULL_PRECISION });
+  writeRows(context.output('components.tsv'), ['component', 'type', 'weight', 'scale'], rows, {
+    digits: FULL_PRECISION,
+  });
   writeMatrixList(context.output('covariances.tsv'), 'component', conditions, components);
   // A scale of zero leaves no trace of its shape in the covariance.
   const lost = components.flatMap(({ name, scale, shape }) => (shape && scale === 0 ? { name, matrix: shape } : []));

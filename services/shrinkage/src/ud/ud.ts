@@ -68,7 +68,8 @@ export const handler: Handler<'shrink ud'> = {
     });
     for (const warning of fit.warnings) context.warn(warning);
     writeResults(fit, rows.ids, conditions.ids, context);
-    if (request.outputV && !fit.v) writeMatrixList(context.output('V.tsv'), 'id', conditions.ids, rowCovariances(fit, rows.ids));
+    if (request.outputV && !fit.v)
+      writeMatrixList(context.output('V.tsv'), 'id', conditions.ids, rowCovariances(fit, rows.ids));
     const { components, loglik, loglikPenalized, progress } = fit;
     const passes = plural(progress.length, 'iteration');
     context.headline(`${plural(components.length, 'component')}; log-likelihood ${loglik.toFixed(2)} after ${passes}.`);
