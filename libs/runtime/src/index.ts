@@ -6,7 +6,7 @@ export { identityOf } from './requests/identity';
 export { describeBounds, resolveRequest } from './requests/resolve';
 export { type Leaf, fieldsOf, inputsOf, leavesOf, mapInputs, methodOf, setLeaf } from './requests/shapes';
 export { summaryOf } from './requests/summary';
-export { FolderStore, hashFile } from './store/folder-store';
+export { FolderStore, hashFile, stampOf } from './store/folder-store';
 export { collectGarbage } from './store/garbage';
 export { type RunEvent, type RunRecord, type State, hasEnded, runKey } from './store/run-record';
 export type {

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   canRun,
@@ -80,6 +80,15 @@ it('gives the same bytes on one thread, and after being stopped or killed', asyn
   expect(finished.map(written)).toEqual(before);
   expect(contentsOf(join(folder, 'again'))).toEqual(first);
   expect(readdirSync(join(folder, 'again/.locusmesh/tmp'))).toEqual([]);
+});
+
+it('writes again only the outputs that were changed or lost', () => {
+  const inode = () => statSync(join(folder, 'out/variants.tsv')).ino;
+  const before = inode();
+  writeFiles({ 'out/genes.tsv': 'edited' }, folder);
+  rmSync(join(folder, 'out/report.html'));
+  succeed(folder, 'run study.yaml --out out');
+  expect([contentsOf(join(folder, 'out')), inode()]).toEqual([first, before]);
 });
 
 it('redoes only what an option changes, and clears away what no longer holds', () => {
