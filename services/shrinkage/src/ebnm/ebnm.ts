@@ -3,7 +3,7 @@ import { badInput } from '@locusmesh/errors';
 import { GrowingArray, TableWriter, openTable } from '@locusmesh/formats';
 import { type Matrix, rowOf } from '@locusmesh/math';
 import type { Context, Handler } from '@locusmesh/runtime';
-import { type EbnmOptions, type PriorFamily, ebnm } from '@locusmesh/shrinkage/ebnm';
+import { type EbnmOptions, ebnm } from '@locusmesh/shrinkage/ebnm';
 import { drawShrinkage } from '../normal-means/pictures';
 import { FORMAT_VERSION, isEstimate, modeOf, numbersOf, priorMessage, readPrior } from '../normal-means/priors';
 import type { RowNames } from '../normal-means/row-names';
@@ -46,10 +46,9 @@ async function readObservations(request: EbnmRequest, context: Context): Promise
 }
 
 async function optionsOf({ options, gInit }: EbnmRequest): Promise<EbnmOptions> {
-  const { scale = 'estimate', mode, priorFamily } = options;
+  const { scale = 'estimate', mode } = options;
   return {
     ...options,
-    priorFamily: priorFamily as PriorFamily | undefined,
     mode: modeOf(mode),
     scale: isEstimate(scale) ? undefined : numbersOf(scale, '--scale', '"estimate", or numbers with commas between'),
     gInit: await readPrior(gInit),

@@ -1,16 +1,15 @@
 import { readMatrix } from '@locusmesh/formats';
 import type { Handler } from '@locusmesh/runtime';
-import { type FlashInput, flash, flashBackfit } from '@locusmesh/shrinkage/flash';
+import { flash, flashBackfit } from '@locusmesh/shrinkage/flash';
 import { readFlashOptions, readStart } from './inputs';
 import { reportFit } from './outputs';
 
 export const handler: Handler<'shrink flash'> = {
-  async run({ options, fInit, initFn, ...stages }, context) {
+  async run({ options, fInit, ...stages }, context) {
     const data = await readMatrix(options.data);
     const fit = flash({
       ...(await readFlashOptions(options, data, context)),
       ...stages,
-      initFn: initFn as FlashInput['initFn'],
       fInit: fInit === undefined ? undefined : await readStart(fInit, data),
     });
     return { fit: await reportFit(fit, data, options.plots, context) };

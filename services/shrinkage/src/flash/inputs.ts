@@ -5,7 +5,7 @@ import { badFile, badInput, plural } from '@locusmesh/errors';
 import { type LabelledMatrix, type Labels, positionsOf, readMatrix } from '@locusmesh/formats';
 import type { Matrix } from '@locusmesh/math';
 import type { Context } from '@locusmesh/runtime';
-import type { EbnmParam, FlashOptions, FlashStart, FlashStartSide } from '@locusmesh/shrinkage/flash';
+import type { FlashOptions, FlashStart, FlashStartSide } from '@locusmesh/shrinkage/flash';
 import { checkedPrior } from '@locusmesh/shrinkage/normal-means';
 import { readJsonFile } from '../normal-means/priors';
 
@@ -47,7 +47,7 @@ export async function readFlashOptions(
     rowNames: data.ids,
     columnNames: data.columnNames,
     s: s === undefined ? commonS : await readErrors(s, data),
-    ebnmParam: ebnmParam === undefined ? undefined : ((await readJsonFile(ebnmParam)) as EbnmParam),
+    ebnmParam: ebnmParam === undefined ? undefined : await readJsonFile(ebnmParam),
     onIteration: verbose ? (stage, iteration) => context.progress(stage, iteration) : undefined,
   };
 }
