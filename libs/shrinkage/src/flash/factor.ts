@@ -1,4 +1,3 @@
-import { dot } from '@locusmesh/math';
 import type { Prior } from '../normal-means/prior';
 
 /** The data's rows, which have the loadings, or its columns, which have the factors. */
@@ -34,9 +33,18 @@ export const zeroFactor = ([n, p]: BySide<number>): Factor => [
   certain(new Float64Array(p)),
 ];
 
-export const isZero = (factor: Factor): boolean => factor.some(({ mean }) => mean.every((value) => value === 0));
+function isAllZero(vector: Float64Array): boolean {
+  for (let i = 0; i < vector.length; i++) if (vector[i] !== 0) return false;
+  return true;
+}
 
-export const lengthOf = (vector: Float64Array): number => Math.sqrt(dot(vector, vector));
+export const isZero = (factor: Factor): boolean => factor.some(({ mean }) => isAllZero(mean));
+
+export function lengthOf(vector: Float64Array): number {
+  let squares = 0;
+  for (let i = 0; i < vector.length; i++) squares += vector[i] * vector[i];
+  return Math.sqrt(squares);
+}
 
 /** ‖E l‖ ‖E f‖ */
 export const sizeOf = ([l, f]: Factor): number => lengthOf(l.mean) * lengthOf(f.mean);

@@ -38,9 +38,14 @@ function solve(rows: Observations, solver: Solver, previous?: Prior): FlashSide 
   const { prior: g, penalty = 0 } = solver.fit(rows, previous);
   const { mean, variance: secondMoment, logLikelihood } = posteriorMoments(g, rows);
   let kl = logLikelihood + penalty + x.length * LOG_SQRT_2PI;
-  for (let i = 0, logS = 0; i < x.length; i++) {
-    if (i === 0 || s[i] !== s[i - 1]) logS = log(s[i]);
-    kl += logS + (0.5 * (secondMoment[i] + (mean[i] - x[i]) * (mean[i] - x[i]))) / (s[i] * s[i]);
+  // Without missing entries s is often the same in every row.
+  for (let i = 0, lastS = 0, logS = 0, halfPrecision = 0; i < x.length; i++) {
+    if (s[i] !== lastS) {
+      lastS = s[i];
+      logS = log(lastS);
+      halfPrecision = 0.5 / (lastS * lastS);
+    }
+    kl += logS + halfPrecision * (secondMoment[i] + (mean[i] - x[i]) * (mean[i] - x[i]));
     secondMoment[i] += mean[i] * mean[i];
   }
   return { mean, secondMoment, kl, g };
@@ -100,9 +105,14 @@ export class Model {
     const [own, others] = [scales[side], scales[otherSide(side)]];
     const scaled = (v: Float64Array): Float64Array => (others ? entrywise(v, others) : v);
     const weights = this.observed.weigh(side, scaled(other.secondMoment));
-    const least = LEAST_PRECISION * maximum(weights);
+    const least = LEAST_PRECISION * (this.observed.weights ? maximum(weights) : weights[0]);
     if (!(least > 1e-280)) return undefined;
     const x = this.noise.residuals.times(side, scaled(other.mean)).slice();
+    if (!own && !this.observed.weights) {
+      const variance = 1 / weights[0];
+      for (let i = 0; i < x.length; i++) x[i] *= variance;
+      return { x, s: weights.fill(sqrt(variance)) };
+    }
     const s = weights;
     for (let i = 0; i < x.length; i++) {
       const variance = 1 / max(least, weights[i]);

@@ -21,29 +21,6 @@ const [FIRST_LEAP, LEAP_GROWTH, LONGEST_LEAP] = [0.5, 1.2, 2];
 
 const better = (before: State, after: State): State => (after.objective >= before.objective ? after : before);
 
-/** Adds a factor and updates it alone. If it does not last, the outcome has the state that was given. */
-export function addFactor(
-  model: Model,
-  given: State,
-  start: Factor,
-  solvers: BySide<Solver>,
-  options: StageOptions,
-): Outcome {
-  const k = given.factors.length;
-  // A start has no prior yet, so its objective is not one to compare with.
-  let state = model.update(model.assess([...given.factors, start], k, given.precision), k, solvers);
-  let [iterations, converged] = [1, isZero(state.factors[k])];
-  while (!converged && iterations < MOST_GREEDY_ITERATIONS) {
-    const next = model.update(state, k, solvers);
-    converged = !(next.objective - state.objective > options.tol) || isZero(next.factors[k]);
-    state = better(state, next);
-    iterations++;
-    options.onIteration?.(`Factor ${k + 1}`, iterations, state.objective);
-  }
-  if (options.nullcheck) state = model.nullCheck(state, [k]);
-  return { state: isZero(state.factors[k]) ? given : state, iterations, converged };
-}
-
 /** Carries the means on along their last move, and keeps the variances. */
 function leapFrom(before: FlashSide, now: FlashSide, leap: number): FlashSide {
   const [mean, secondMoment] = [now.mean.slice(), now.secondMoment.slice()];
@@ -58,11 +35,12 @@ function leapFrom(before: FlashSide, now: FlashSide, leap: number): FlashSide {
 /** The solvers of the factors to update, by their index, in order. */
 export type Sweep = Map<number, BySide<Solver>>;
 
+/** The first sweep is a plain one, and never the last by choice: a start's objective may lack its priors' terms. */
 function sweepUntilSettled(
   model: Model,
   start: State,
   sweep: Sweep,
-  options: StageOptions & { maxiter: number },
+  options: StageOptions & { maxiter: number; stage: string },
 ): Outcome {
   const sweepFrom = (from: State): State =>
     [...sweep].reduce(
@@ -87,12 +65,28 @@ function sweepUntilSettled(
     leap = hasPaid ? Math.min(LONGEST_LEAP, leap * LEAP_GROWTH) : leap / 2;
     if (!hasPaid) next = sweepFrom(state);
     iterations++;
-    options.onIteration?.('Backfit', iterations, next.objective);
+    options.onIteration?.(options.stage, iterations, next.objective);
     if (!(next.objective - state.objective > options.tol))
       return { state: better(state, next), iterations, converged: true };
     [before, state] = [state, next];
   }
   return { state, iterations: options.maxiter, converged: false };
+}
+
+/** Adds a factor and updates it alone. If it does not last, the outcome has the state that was given. */
+export function addFactor(
+  model: Model,
+  given: State,
+  start: Factor,
+  solvers: BySide<Solver>,
+  options: StageOptions,
+): Outcome {
+  const k = given.factors.length;
+  const widened = model.assess([...given.factors, start], k, given.precision);
+  const limits = { ...options, maxiter: MOST_GREEDY_ITERATIONS, stage: `Factor ${k + 1}` };
+  const outcome = sweepUntilSettled(model, widened, new Map([[k, solvers]]), limits);
+  const state = options.nullcheck ? model.nullCheck(outcome.state, [k]) : outcome.state;
+  return { ...outcome, state: isZero(state.factors[k]) ? given : state };
 }
 
 /** Sweeps over the factors until they settle, and again whenever the null check removes one. */
@@ -103,7 +97,7 @@ export function backfit(
   options: StageOptions & { maxiter: number },
 ): Outcome {
   for (let [from, iterations] = [start, 0]; ;) {
-    const outcome = sweepUntilSettled(model, from, sweep, options);
+    const outcome = sweepUntilSettled(model, from, sweep, { ...options, stage: 'Backfit' });
     iterations += outcome.iterations;
     from = options.nullcheck ? model.nullCheck(outcome.state, [...sweep.keys()]) : outcome.state;
     const isAnyLeft = [...sweep.keys()].some((k) => !isZero(from.factors[k]));

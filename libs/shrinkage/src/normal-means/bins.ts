@@ -1,15 +1,25 @@
-import type { Observations } from './observations';
+import { kernelVector, logInto, withKernelScope } from '@locusmesh/math';
+import { type Observations, rangeOf } from './observations';
 
-const { floor, imul, log, max, sqrt } = Math;
+const { exp, floor, imul, log, max, sqrt } = Math;
 
-// A cell's size, in standard errors and in log s. On a million rows, a prior fitted to such cells is within 0.001 of
-// the greatest log-likelihood.
+// A cell's size, in standard errors and in log s. On a million rows, a point-normal prior fitted to such cells was
+// within 0.003 of the greatest log-likelihood.
 const CELL_WIDTH = 0.05;
 const CELL_HEIGHT = 0.02;
 const LEAST_BINNED_ROWS = 2000;
+const BLOCK = 1024;
 
 // What a cell holds. The sums are of the distance from its first row, in units of that row's s.
-const [COLUMN, LEVEL, FIRST_X, FIRST_S, WEIGHT, SUM, SQUARES, VARIANCES, FIELDS] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+const COLUMN = 0;
+const LEVEL = 1;
+const FIRST_X = 2;
+const FIRST_S = 3;
+const WEIGHT = 4;
+const SUM = 5;
+const SQUARES = 6;
+const VARIANCES = 7;
+const FIELDS = 8;
 
 /** The occupied cells of a plane, by open addressing. */
 class Cells {
@@ -65,35 +75,72 @@ function centresOf({ count, data }: Cells): Observations {
   return { x, s, weights };
 }
 
-/** Merges rows of nearly the same x and s, for fitting a prior. Data that this would not halve come back as they are. */
-export function binned(rows: Observations): Observations {
-  const { x, s, weights } = rows;
-  if (x.length < LEAST_BINNED_ROWS) return rows;
-  const cells = new Cells();
-  const unitsByLevel = new Map<number, number>();
-  let [lastS, level, perWidth] = [NaN, 0, 0];
+/** With one s and a modest range, the cells are a plain histogram. */
+function binnedAlongX({ x, s, weights }: Observations): Observations | undefined {
+  const [least, most] = rangeOf(x);
+  const width = CELL_WIDTH * s[0];
+  const first = floor(least / width + 0.5) - 1;
+  const count = floor(most / width + 0.5) - first + 2;
+  if (count > x.length) return undefined;
+  const sums = new Float64Array(3 * count);
+  const perWidth = 1 / width;
   for (let i = 0; i < x.length; i++) {
     const weight = weights ? weights[i] : 1;
+    const position = x[i] * perWidth - first;
+    const cell = (position + 0.5) | 0;
+    const offset = position - cell;
+    sums[3 * cell] += weight;
+    sums[3 * cell + 1] += weight * offset;
+    sums[3 * cell + 2] += weight * offset * offset;
+  }
+  const cells = { x: new Float64Array(count), s: new Float64Array(count), weights: new Float64Array(count) };
+  let taken = 0;
+  for (let cell = 0; cell < count; cell++) {
+    const weight = sums[3 * cell];
     if (weight === 0) continue;
-    if (s[i] !== lastS) {
-      lastS = s[i];
-      level = floor(log(lastS / s[0]) / CELL_HEIGHT + 0.5) | 0;
-      perWidth = unitsByLevel.get(level) ?? 0;
-      if (perWidth === 0) unitsByLevel.set(level, (perWidth = 1 / (CELL_WIDTH * lastS)));
+    const shift = sums[3 * cell + 1] / weight;
+    cells.x[taken] = (first + cell + shift) * width;
+    cells.s[taken] = s[0] * sqrt(1 - CELL_WIDTH ** 2 * max(0, sums[3 * cell + 2] / weight - shift * shift));
+    cells.weights[taken++] = weight;
+  }
+  return { x: cells.x.subarray(0, taken), s: cells.s.subarray(0, taken), weights: cells.weights.subarray(0, taken) };
+}
+
+function binnedOnPlane(rows: Observations, leastS: number, mostS: number): Observations {
+  const { x, s, weights } = rows;
+  const cells = new Cells();
+  const perWidths = new Float64Array(log(mostS / leastS) / CELL_HEIGHT + 2).map(
+    (_, level) => 1 / (CELL_WIDTH * leastS * exp(level * CELL_HEIGHT)),
+  );
+  const levels = kernelVector(BLOCK);
+  for (let i = 0; i < x.length; i++) {
+    if (i % BLOCK === 0) {
+      for (let j = 0; j < BLOCK && i + j < x.length; j++) levels[j] = s[i + j] / leastS;
+      logInto(levels, levels);
     }
-    const at = cells.find(floor(x[i] * perWidth + 0.5), level);
+    const weight = weights ? weights[i] : 1;
+    if (weight === 0) continue;
+    const level = (levels[i % BLOCK] * (1 / CELL_HEIGHT) + 0.5) | 0;
+    const at = cells.find(floor(x[i] * perWidths[level] + 0.5), level);
     const { data } = cells;
     if (data[at + WEIGHT] === 0) {
       if (2 * cells.count > x.length) return rows;
       data[at + FIRST_X] = x[i];
-      data[at + FIRST_S] = lastS;
+      data[at + FIRST_S] = s[i];
     }
     const unit = 1 / data[at + FIRST_S];
     const distance = (x[i] - data[at + FIRST_X]) * unit;
     data[at + WEIGHT] += weight;
     data[at + SUM] += weight * distance;
     data[at + SQUARES] += weight * distance * distance;
-    data[at + VARIANCES] += weight * (lastS * unit) * (lastS * unit);
+    data[at + VARIANCES] += weight * (s[i] * unit) * (s[i] * unit);
   }
   return centresOf(cells);
+}
+
+/** Merges rows of nearly the same x and s, for fitting a prior. Few or scattered rows come back as they are. */
+export function binned(rows: Observations): Observations {
+  if (rows.x.length < LEAST_BINNED_ROWS) return rows;
+  const [leastS, mostS] = rangeOf(rows.s);
+  return (leastS === mostS && binnedAlongX(rows)) || withKernelScope(() => binnedOnPlane(rows, leastS, mostS));
 }

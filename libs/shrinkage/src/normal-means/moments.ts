@@ -1,13 +1,8 @@
+import { type Moments, normalMixtureMoments } from '@locusmesh/math/normal-mixture';
 import { type Observations, rangeOf } from './observations';
-import { horseshoeMixture, piecesOf } from './pieces';
+import { CUT, horseshoeMixture, piecesOf } from './pieces';
 import { Posterior } from './posterior';
 import type { Mixture, Prior } from './prior';
-
-export interface Moments {
-  mean: Float64Array;
-  variance: Float64Array;
-  logLikelihood: number;
-}
 
 /** The prior as a finite mixture that is exact for these rows. */
 export function mixtureFor(prior: Prior, { x, s }: Observations): Mixture {
@@ -17,9 +12,11 @@ export function mixtureFor(prior: Prior, { x, s }: Observations): Mixture {
 }
 
 /** Each row's posterior mean and variance under a normal likelihood, and the rows' weighted log-likelihood. */
-export function posteriorMoments(prior: Prior, rows: Observations, df = Infinity): Moments {
+export function posteriorMoments(prior: Prior, rows: Observations): Moments {
   const { x, s, weights } = rows;
-  const posterior = new Posterior(piecesOf(mixtureFor(prior, rows)), df);
+  const pieces = piecesOf(mixtureFor(prior, rows));
+  if (!weights && pieces.every(({ kind }) => kind !== CUT)) return normalMixtureMoments(pieces, x, s);
+  const posterior = new Posterior(pieces);
   const [mean, variance] = [new Float64Array(x.length), new Float64Array(x.length)];
   let logLikelihood = 0;
   for (let i = 0; i < x.length; i++) {

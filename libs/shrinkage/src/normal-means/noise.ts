@@ -10,6 +10,7 @@ const NARROW = 0.1;
 /** What lies this far under the anchor's log density adds nothing to a double. */
 const NEGLIGIBLE = 45;
 const FAR_TAIL = 16;
+const HALF_MASS = sqrt(Math.PI / 2);
 
 /**
  * A standard, symmetric noise distribution, and its integrals over an interval. They are taken from the interval's
@@ -62,9 +63,16 @@ class NormalNoise extends Noise {
 
   protected addSide(z: number, width: number, sign: number): void {
     if (width * (z + 1) < NARROW) return this.addByQuadrature(z, width, sign);
-    this.addTail(z, 0, 1, sign);
+    if (z === 0) this.addHalf(sign);
+    else this.addTail(z, 0, 1, sign);
     const fall = width * (z + 0.5 * width);
     if (fall < NEGLIGIBLE) this.addTail(z + width, width, -exp(-fall), sign);
+  }
+
+  private addHalf(sign: number): void {
+    this.mass += HALF_MASS;
+    this.first += sign;
+    this.second += HALF_MASS;
   }
 
   /** Adds a multiple of all that lies beyond z, which is `offset` past the anchor. */

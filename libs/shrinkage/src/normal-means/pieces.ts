@@ -2,7 +2,9 @@
 import { noiseOf } from './noise';
 import { type Mixture, type NormalMixture } from './prior';
 
-export const [ATOM, NORMAL, CUT] = [0, 1, 2];
+export const ATOM = 0;
+export const NORMAL = 1;
+export const CUT = 2;
 
 /** A cut piece has the density exp(logHeight − slope · d − precision · d² / 2) on [a, b], where d = θ − mean. */
 export interface Piece {

@@ -63,7 +63,8 @@ export class Posterior {
     let mean = 0;
     for (let k = 0; k < pieces.length; k++) mean += (weights[k] /= total) * means[k];
     let variance = 0;
-    for (let k = 0; k < pieces.length; k++) variance += weights[k] * (variances[k] + (means[k] - mean) ** 2);
+    for (let k = 0; k < pieces.length; k++)
+      variance += weights[k] * (variances[k] + (means[k] - mean) * (means[k] - mean));
     this.largestExponent = largest;
     this.total = total;
     this.mean = mean;

@@ -1,17 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import type { FlashSummary } from '@locusmesh/contracts';
 import { plural } from '@locusmesh/errors';
-import {
-  type Cell,
-  FULL_PRECISION,
-  type LabelledMatrix,
-  writeColumns,
-  writeMatrix,
-  writeRows,
-} from '@locusmesh/formats';
+import { type Cell, type LabelledMatrix, writeColumns, writeMatrix, writeRows } from '@locusmesh/formats';
 import type { Context } from '@locusmesh/runtime';
 import type { FlashFit, FlashSide } from '@locusmesh/shrinkage/flash';
 import { FORMAT_VERSION, priorMessage } from '../normal-means/priors';
+
+/** A later run starts from the moments, and takes variances from their differences. */
+const MOMENT_DIGITS = 12;
 
 const factorName = (k: number): string => `k${k + 1}`;
 
@@ -26,12 +22,11 @@ function writeResidualSd(context: Context, { varType, rowSd, columnSd }: FlashFi
   writeRows(context.output('residual_sd.tsv'), ['id', 'sd', ...(varType === 'kronecker' ? ['margin'] : [])], rows);
 }
 
-/** In full precision, so that a later run goes on from the very same state. */
 function writeMoments(context: Context, side: 'l' | 'f', ids: string[], factors: FlashSide[]): void {
   const files = { mean: `${side}_mean.tsv`, secondMoment: `${side}_second_moment.tsv` };
   for (const moment of ['mean', 'secondMoment'] as const) {
     const columns = Object.fromEntries(factors.map((factor, k) => [factorName(k), factor[moment]]));
-    writeColumns(context.output(files[moment]), { id: ids, ...columns }, { digits: FULL_PRECISION });
+    writeColumns(context.output(files[moment]), { id: ids, ...columns }, { digits: MOMENT_DIGITS });
   }
 }
 
