@@ -1,1 +1,2 @@
 export { type IntervalRow, intervalPlot } from './interval-plot';
+export { reliabilityPlot } from './reliability-plot';
