@@ -27,9 +27,9 @@ export function factorPlot({ columnNames, factors, pve }: FactorPlot): string {
     columns.length < columnNames.length ? `The ${columns.length} heaviest of ${columnNames.length} columns` : null;
   return renderSvg({
     ariaLabel: 'The factors',
-    width: Math.max(420, 170 + 14 * columns.length),
+    width: Math.max(420, 184 + 14 * columns.length),
     height: 30 + PANEL_HEIGHT * shown.length + marginBottom,
-    marginRight: 110,
+    marginRight: 124,
     marginBottom,
     x: { type: 'band', label, tickRotate: -90, tickFormat: (j: number) => shortened(columnNames[j]) },
     y: { label: null, ticks: 3, grid: true },

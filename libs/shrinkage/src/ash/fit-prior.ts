@@ -43,8 +43,8 @@ export interface AshPrior extends Omit<MixtureFit, 'logLikelihood'> {
 }
 
 const KINDS = ['uniform', 'halfuniform', 'normal', '+uniform', '-uniform', 'halfnormal'];
-/** The accuracy of an estimated mode, as a share of the range searched. */
-const MODE_TOLERANCE = 1e-4;
+/** As a share of the range searched. The likelihood is jagged, so this is set to take the same steps as ashr's search. */
+const MODE_TOLERANCE = (2 / 3) * Number.EPSILON ** 0.25;
 
 function givenMixture(g: Prior): Mixture {
   const prior = checkedPrior(g, '--g');

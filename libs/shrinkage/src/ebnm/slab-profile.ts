@@ -102,7 +102,8 @@ export class SlabProfile {
   /** The log-likelihood is concave in the weight, so Newton's method within a bracket finds it. */
   private bestWeight(): number {
     const { ratios, counts } = this;
-    let [slopeAtZero, slopeAtOne] = [0, 0];
+    let slopeAtZero = 0;
+    let slopeAtOne = 0;
     for (let i = 0; i < ratios.length; i++) {
       slopeAtZero += counts[i] * (ratios[i] - 1);
       slopeAtOne += counts[i] * (1 - 1 / ratios[i]);

@@ -90,6 +90,26 @@ describe('flash', () => {
     expect(f.every(({ mean }) => mean.every((value) => value <= 0))).toBe(true);
   });
 
+  it.each([
+    'normal',
+    'point_laplace',
+    'generalized_binary',
+    'normal_scale_mixture',
+    'unimodal',
+    'npmle',
+    'horseshoe',
+  ] as const)('finds a block with %s loadings', (ebnmFnL) => {
+    const random = new Random(6);
+    const signal = (i, j) => 5 * Number(i < 12 && j < 6);
+    const data = Array.from({ length: 40 }, (_, i) => random.normals(14).map((z, j) => z + signal(i, j)));
+    const { fitted } = flash({ data, ebnmFnL, kmax: 1, varType: 'constant' });
+    expectAllClose(
+      fitted.data,
+      data.flatMap((row, i) => Array.from(row, (_, j) => signal(i, j))),
+      { absolute: 2 },
+    );
+  });
+
   it('warns of a column of zeros, and finds nothing in a matrix of them', () => {
     const fit = flash({ data: simulate(5).map((row) => [0, ...row]), columnNames: ['blank'] });
     expect(fit.nfactors).toBe(2);

@@ -84,6 +84,6 @@ export function startingFactor(residuals: Residuals, initFn: InitFn, signs: BySi
   if (signs.some((sign) => sign !== 0)) {
     const isReversed = agreement(regress(residuals, ROWS, f), signs[ROWS]) + agreement(f, signs[COLUMNS]) < 0;
     f = settle(isReversed ? f.map((value) => -value) : f, (v) => alternate(v, signs));
-  }
+  } else if (agreement(f, 1) < 0) f = f.map((value) => -value);
   return [certain(regress(residuals, ROWS, f, signs[ROWS])), certain(f)];
 }

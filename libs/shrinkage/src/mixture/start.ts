@@ -7,7 +7,7 @@ const POOR_COVER = 1e-6;
 
 function densityOf({ columns, data }: Matrix<FloatArray>, row: number, support: number[], pi: Float64Array): number {
   let density = 0;
-  for (const k of support) density += pi[k] * data[row * columns + k];
+  for (let j = 0; j < support.length; j++) density += pi[support[j]] * data[row * columns + support[j]];
   return density;
 }
 
@@ -22,7 +22,8 @@ export function densitiesOf(likelihoods: Matrix<FloatArray>, pi: Float64Array): 
 function bestComponents({ rows, columns, data }: Matrix<FloatArray>, rowWeights: Float64Array): Int32Array {
   const best = new Int32Array(rows);
   for (let i = 0; i < rows; i++) {
-    let [largest, total] = [0, 0];
+    let largest = 0;
+    let total = 0;
     for (let k = 0; k < columns; k++) {
       const value = data[i * columns + k];
       total += value;

@@ -6,7 +6,7 @@ export const ATOM = 0;
 export const NORMAL = 1;
 export const CUT = 2;
 
-/** A cut piece has the density exp(logHeight − slope · d − precision · d² / 2) on [a, b], where d = θ − mean. */
+/** A cut piece has the density height · exp(logHeight − slope · d − precision · d² / 2) on [a, b], where d = θ − mean. */
 export interface Piece {
   kind: number;
   /** The prior's component that it belongs to, and that component's weight. */
@@ -17,6 +17,8 @@ export interface Piece {
   variance: number;
   a: number;
   b: number;
+  /** A uniform's height is kept out of the exponent, so that uniforms with one peak share an exponential. */
+  height: number;
   logHeight: number;
   slope: number;
   precision: number;
@@ -24,8 +26,8 @@ export interface Piece {
 
 function piece(given: Partial<Piece>): Piece {
   const { kind = CUT, component = 0, weight = 1, mean = 0, variance = 0, a = -Infinity, b = Infinity } = given;
-  const { logHeight = 0, slope = 0, precision = 0 } = given;
-  return { kind, component, weight, mean, variance, a, b, logHeight, slope, precision };
+  const { height = 1, logHeight = 0, slope = 0, precision = 0 } = given;
+  return { kind, component, weight, mean, variance, a, b, height, logHeight, slope, precision };
 }
 
 const atom = (at: number): Piece => piece({ kind: ATOM, mean: at, a: at, b: at });
@@ -56,7 +58,7 @@ function piecesOfComponent(prior: Mixture, k: number): Piece[] {
       return [normal(prior.mean[k], prior.sd[k])];
     case 'unimix': {
       const [a, b] = [prior.a[k], prior.b[k]];
-      return [a === b ? atom(a) : piece({ a, b, logHeight: -Math.log(b - a) })];
+      return [a === b ? atom(a) : piece({ a, b, height: 1 / (b - a) })];
     }
     case 'tnormalmix':
       return [truncatedNormal(prior.mean[k], prior.sd[k], prior.a[k], prior.b[k])];

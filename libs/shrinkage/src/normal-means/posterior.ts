@@ -56,12 +56,17 @@ export class Posterior {
       if (exponents[k] > largest) largest = exponents[k];
     }
     let total = 0;
-    for (let k = 0; k < pieces.length; k++) {
-      weights[k] *= pieces[k].weight * (exponents[k] === largest ? 1 : exp(exponents[k] - largest));
+    for (let k = 0, lastExponent = largest, lastFactor = 1; k < pieces.length; k++) {
+      if (exponents[k] !== largest && exponents[k] !== lastExponent) {
+        lastExponent = exponents[k];
+        lastFactor = exp(lastExponent - largest);
+      }
+      weights[k] *= pieces[k].weight * (exponents[k] === largest ? 1 : lastFactor);
       total += weights[k];
     }
+    const perTotal = 1 / total;
     let mean = 0;
-    for (let k = 0; k < pieces.length; k++) mean += (weights[k] /= total) * means[k];
+    for (let k = 0; k < pieces.length; k++) mean += (weights[k] *= perTotal) * means[k];
     let variance = 0;
     for (let k = 0; k < pieces.length; k++)
       variance += weights[k] * (variances[k] + (means[k] - mean) * (means[k] - mean));
@@ -155,7 +160,7 @@ export class Posterior {
 
   private conditionCut(k: number, x: number, s: number): void {
     const { noise } = this;
-    const { mean, a, b, logHeight, slope, precision } = this.pieces[k];
+    const { mean, a, b, height, logHeight, slope, precision } = this.pieces[k];
     const shrinkage = precision === 0 ? 1 : 1 / (1 + precision * s * s);
     const spread = precision === 0 ? s : s * sqrt(shrinkage);
     const centre = mean + shrinkage * (x - mean - slope * s * s);
@@ -165,7 +170,7 @@ export class Posterior {
     const offset = noise.first / noise.mass;
     const logPrior = logHeight - (peak - mean) * (slope + 0.5 * precision * (peak - mean));
     this.exponents[k] = logPrior + noise.logKernel((x - peak) / s);
-    this.weights[k] = (noise.mass * spread) / s;
+    this.weights[k] = height * noise.mass * (spread / s);
     this.means[k] = peak + spread * offset;
     this.variances[k] = spread * spread * max(0, noise.second / noise.mass - offset * offset);
     this.peaks[k] = peak;

@@ -17,6 +17,12 @@ interface Estimates {
 
 const SIGNIFICANT = 0.05;
 
+function countBelow(values: Float64Array, limit: number): number {
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] < limit) count++;
+  return count;
+}
+
 async function readEstimates(request: AshRequest): Promise<Estimates> {
   if (Number(request.sebetahat) < 0)
     throw badInput('NEGATIVE_SE', '--sebetahat, a standard error, cannot be negative.');
@@ -72,7 +78,7 @@ export const handler: Handler<'shrink ash'> = {
     });
     writeByRow(context.output('results.tsv'), names, n, columns);
     if (request.plots) await drawShrinkage(context, estimates.betahat, fit.posteriorMean, fit.fittedG);
-    const significant = fit.lfsr.reduce((count, rate) => count + Number(rate < SIGNIFICANT), 0);
+    const significant = countBelow(fit.lfsr, SIGNIFICANT);
     context.headline(
       `lfsr is below ${SIGNIFICANT} in ${significant} of ${plural(n, 'row')}; pi0 is ${fit.pi0.toPrecision(3)}.`,
     );
