@@ -8,9 +8,7 @@ const firstSentence = (text: string): string => text.replace(/(?<=\.) [A-Z].*/, 
 function groupHelp(word: string, members: MethodShape[]): string {
   const service = serviceShapes.find(({ name }) => name === members[0].service);
   const names = members.map(({ command }) => command.slice(word.length + 1)).join(', ');
-  // A service's own sentence describes its group only if it has no other.
-  const groups = new Set(methodShapes.filter((m) => m.service === service?.name).map((m) => m.command.split(' ')[0]));
-  return service && groups.size === 1 ? `${firstSentence(service.help)} (${names})` : `(${names})`;
+  return `${firstSentence(service?.help ?? '')} (${names})`;
 }
 
 function addMethods(program: Command, args: string[], workerScript: URL): string[] {

@@ -68,7 +68,7 @@ export class Client {
     options: SubmitOptions = {},
   ): Promise<MethodResult<C>> {
     const submitted = await this.submit(command, request, options);
-    return (await this.finish(submitted, options)) as unknown as MethodResult<C>;
+    return this.finish(submitted, options);
   }
 
   /** Starts a run, which goes on whatever becomes of this client. */
