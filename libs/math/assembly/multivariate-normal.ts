@@ -1,5 +1,5 @@
 // Densities of multivariate normals of a few dozen dimensions, which are too small for BLAS to pay.
-import { logPair } from './shared/elementary';
+import { expPair, logPair } from './shared/elementary';
 
 function addProduct(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));
@@ -56,11 +56,46 @@ export function logDensities(x: usize, strips: i32, w: usize, order: i32, offset
   }
 }
 
-/** out = scale · x */
-export function scaleInto(scale: f64, x: usize, out: usize, length: i32): void {
-  const end = x + ((<usize>length) << 3);
-  for (; x + 16 <= end; x += 16, out += 16) v128.store(out, f64x2.mul(f64x2.splat(scale), v128.load(x)));
-  if (x < end) store<f64>(out, scale * load<f64>(x));
+/**
+ * Turns the log densities of `components` rows, `stride` apart, into responsibilities, for an even `count` of columns.
+ * `out` gets each column's log-likelihood.
+ */
+export function weighColumns(at: usize, stride: i32, components: i32, logWeights: usize, count: i32, out: usize): void {
+  const rowBytes = (<usize>stride) << 3;
+  for (let i = 0; i < count; i += 2, at += 16, out += 16) {
+    const end = at + <usize>components * rowBytes;
+    let largest = f64x2.splat(-Infinity);
+    for (let k = at, weight = logWeights; k < end; k += rowBytes, weight += 8) {
+      const value = f64x2.add(v128.load(k), v128.load64_splat(weight));
+      v128.store(k, value);
+      largest = f64x2.pmax(largest, value);
+    }
+    let total = f64x2.splat(0);
+    for (let k = at; k < end; k += rowBytes) {
+      const value = expPair(f64x2.sub(v128.load(k), largest));
+      v128.store(k, value);
+      total = f64x2.add(total, value);
+    }
+    const reciprocal = f64x2.div(f64x2.splat(1), total);
+    for (let k = at; k < end; k += rowBytes) v128.store(k, f64x2.mul(v128.load(k), reciprocal));
+    v128.store(out, f64x2.add(largest, logPair(total)));
+  }
+}
+
+/** Copies the rows whose weight exceeds `least`, each times the root of its weight. Returns how many there were. */
+export function gatherRows(x: usize, rows: i32, columns: i32, weights: usize, least: f64, out: usize): i32 {
+  const rowBytes = (<usize>columns) << 3;
+  let held = 0;
+  for (let i = 0; i < rows; i++, x += rowBytes, weights += 8) {
+    if (!(load<f64>(weights) > least)) continue;
+    const root = f64x2.splat(sqrt(load<f64>(weights)));
+    let at: usize = 0;
+    for (; at + 16 <= rowBytes; at += 16) v128.store(out + at, f64x2.mul(root, v128.load(x + at)));
+    if (at < rowBytes) store<f64>(out + at, f64x2.extract_lane(root, 0) * load<f64>(x + at));
+    out += rowBytes;
+    held++;
+  }
+  return held;
 }
 
 // The rest works on two problems at once, one in each lane. `work` has rows of `order` pairs: the lower triangle of

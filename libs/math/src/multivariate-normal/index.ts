@@ -1,2 +1,3 @@
 export { NormalPair, type NoisyRow } from './normal-pair';
+export { toResponsibilities } from './responsibilities';
 export { RowSample } from './row-sample';

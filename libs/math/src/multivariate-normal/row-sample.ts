@@ -2,11 +2,14 @@ import { multivariateNormalKernels } from '../generated/multivariate-normal';
 import { inKernelMemory, kernelVector } from '../kernel-memory';
 import { type Matrix, zeros } from '../matrix';
 import { LOG_SQRT_2PI } from '../normal';
+import { CBLAS, openBlas } from '../openblas';
 import { multiply } from '../product';
 
 const STRIP = 4;
 /** Rows for one call of a kernel or one product. Of 44 columns, they stay in the second-level cache. */
-const BLOCK_ROWS = 512;
+const BLOCK_ROWS = 384;
+const LEAST_BLAS_ORDER = 16;
+const DSYRK = 'void cblas_dsyrk(int, int, int, int, int, double, double *, int, double, double *, int)';
 
 const wholeStrips = (count: number): number => STRIP * Math.ceil(count / STRIP);
 
@@ -15,6 +18,14 @@ function packStrip({ rows, columns, data }: Matrix, top: number, depth: number, 
   for (let i = top; i < Math.min(rows, top + STRIP); i++) {
     for (let j = 0; j < Math.min(depth, columns); j++) out[at + STRIP * j + i - top] = data[i * columns + j];
   }
+}
+
+/** Adds A'A to at least the lower triangle of `total`. */
+function addGram(a: Matrix, total: Matrix): void {
+  const blas = a.columns >= LEAST_BLAS_ORDER && openBlas();
+  if (!blas) return void multiply(a, a, { transposeA: true, into: total, accumulate: true });
+  const operands = [1, a.data, a.columns, 1, total.data, a.columns];
+  blas.routine(DSYRK)(CBLAS.rowMajor, CBLAS.lower, CBLAS.transposed, a.columns, a.rows, ...operands);
 }
 
 /** Complete rows, laid out for many passes of EM over them. Make it inside a kernel scope. */
@@ -53,21 +64,21 @@ export class RowSample {
     }
   }
 
-  /** Σ w x x' over the rows whose weight exceeds `least`. */
-  scatter(weights: Float64Array, least: number): Matrix {
+  /** Σ w x x' for each kernel array of weights, over the rows whose weight exceeds its `least`. */
+  scatters(weights: readonly Float64Array[], least: readonly number[]): Matrix[] {
     const { rows, columns, data } = this.x;
-    const { scaleInto } = multivariateNormalKernels();
-    const [from, to] = [data.byteOffset, this.block.byteOffset];
-    const total = zeros(columns, columns);
-    for (let i = 0; i < rows;) {
-      let held = 0;
-      for (; i < rows && held < BLOCK_ROWS; i++) {
-        if (weights[i] > least)
-          scaleInto(Math.sqrt(weights[i]), from + 8 * i * columns, to + 8 * held++ * columns, columns);
+    const { gatherRows } = multivariateNormalKernels();
+    const totals = weights.map(() => zeros(columns, columns));
+    for (let top = 0; top < rows; top += BLOCK_ROWS) {
+      const [from, count] = [data.byteOffset + 8 * top * columns, Math.min(BLOCK_ROWS, rows - top)];
+      for (const [k, total] of totals.entries()) {
+        const held = gatherRows(from, count, columns, weights[k].byteOffset + 8 * top, least[k], this.block.byteOffset);
+        if (held) addGram({ rows: held, columns, data: this.block.subarray(0, held * columns) }, total);
       }
-      const block = { rows: held, columns, data: this.block.subarray(0, held * columns) };
-      if (held) multiply(block, block, { transposeA: true, into: total, accumulate: true });
     }
-    return total;
+    for (const total of totals) {
+      for (let i = 0; i < columns; i++) for (let j = 0; j < i; j++) total.data[j * columns + i] = total.data[i * columns + j];
+    }
+    return totals;
   }
 }

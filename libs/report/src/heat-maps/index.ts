@@ -22,6 +22,15 @@ interface Square {
   step: number;
 }
 
+interface Run {
+  row: number;
+  column: number;
+  length: number;
+  shade: number;
+}
+
+/** Between 0 and 1. */
+const SHADES = 20;
 const MOST_PANELS = 12;
 const PANELS_IN_ROW = 3;
 const LONGEST_LABEL = 26;
@@ -35,14 +44,29 @@ const indices = (count: number): number[] => Array.from({ length: count }, (_, i
 const shortened = (name: string): string =>
   name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 12)}…${name.slice(-11)}` : name;
 
+/** Neighbours of one shade in a row are drawn as one rectangle, which makes a large matrix several times quicker. */
+function runsOf(values: Float64Array, order: number): Run[] {
+  const runs: Run[] = [];
+  for (let at = 0; at < values.length; at++) {
+    const shade = Math.round(values[at] * SHADES) / SHADES;
+    const last = runs.at(-1);
+    if (at % order && last?.shade === shade) last.length++;
+    else runs.push({ row: Math.floor(at / order), column: at % order, length: 1, shade });
+  }
+  return runs;
+}
+
 function panelMarks({ title, values }: Panel, order: number, { left, top, step }: Square): Markish[] {
-  const x = (at: number): number => left + step * (at % order);
-  const y = (at: number): number => top + step * Math.floor(at / order);
-  const cells = { x1: x, x2: (at: number) => x(at) + step, y1: y, y2: (at: number) => y(at) + step };
+  const cells = {
+    x1: ({ column }: Run) => left + step * column,
+    x2: ({ column, length }: Run) => left + step * (column + length),
+    y1: ({ row }: Run) => top + step * row,
+    y2: ({ row }: Run) => top + step * (row + 1),
+  };
   const side = step * order;
   return [
     rect([0], { x1: left, x2: left + side, y1: top, y2: top + side, fill: NEUTRAL, stroke: NEUTRAL }),
-    rect(indices(values.length), { ...cells, fill: values }),
+    rect(runsOf(values, order), { ...cells, fill: 'shade' }),
     text([title], { x: left, y: top - 6, textAnchor: 'start', lineAnchor: 'bottom' }),
   ];
 }

@@ -3,15 +3,13 @@ import { badInput } from '@locusmesh/errors';
 import { type Matrix, identity, multiply, rowOf, symmetricEigen, withKernelScope } from '@locusmesh/math';
 import { added, fromEigen, outer, pickRows } from '@locusmesh/math/small-matrices';
 import type { NamedMatrix } from '../ud/checks';
+import { LEAST_COUNT } from '../ud/evidence';
 import { errorModelOf, expectation } from '../ud/expectation';
 import type { Observations } from '../ud/observations';
 import { deconvolved } from '../ud/updates';
 import { flashMatrices } from './flash-matrices';
 import type { MashSettings } from './settings';
 import { chosenRows } from './subset';
-
-/** A component whose responsibilities have all but underflowed keeps its matrix. */
-const LEAST_COUNT = 1e-200;
 
 function principalMatrices(x: Matrix, count: number): NamedMatrix[] {
   const order = x.columns;
@@ -40,7 +38,7 @@ function deconvolve(
   for (let step = 0, previous = -Infinity; step < edMaxiter; step++) {
     onProgress?.('Deconvolving', step, 0);
     const { logLikelihood, responsibilities } = expectation(errors, rows, matrices, weights);
-    const evidence = responsibilities.map((p) => errors.evidence(p));
+    const evidence = errors.evidence(responsibilities);
     matrices = matrices.map((u, k) => (evidence[k].count > LEAST_COUNT ? deconvolved(u, evidence[k]) : u));
     weights = evidence.map(({ count }) => count / rows);
     if (!((logLikelihood - previous) / rows > edTol)) break;

@@ -2,7 +2,7 @@ import { type Matrix, cholesky, dot, kernelMatrix, multiplyVector, rowOf, sum } 
 import { RowSample } from '@locusmesh/math/multivariate-normal';
 import { added, invertDefinite, invertLower, sandwich, scaled } from '@locusmesh/math/small-matrices';
 import { notDefinite } from './checks';
-import { type ErrorModel, type Evidence, leastResponsibility } from './evidence';
+import { type ErrorModel, type Evidence, LEAST_COUNT, leastResponsibility } from './evidence';
 
 function rootOf(covariance: Matrix, what: string): Matrix {
   const root = cholesky(covariance);
@@ -46,24 +46,15 @@ export class Whitening {
 
 /** With one V, all that the rows say about a component is in their weighted second moments. */
 export class CommonEvidence implements Evidence {
-  readonly count: number;
-  private moments?: Matrix;
-
   constructor(
     private readonly errors: CommonErrors,
-    private readonly responsibilities: Float64Array,
-  ) {
-    this.count = sum(responsibilities);
-  }
+    readonly count: number,
+    /** Σ p x x' / Σ p */
+    readonly secondMoments: Matrix,
+  ) {}
 
   get whitening(): Whitening {
     return this.errors.whitening;
-  }
-
-  /** Σ p x x' / Σ p */
-  get secondMoments(): Matrix {
-    const { responsibilities: p, count } = this;
-    return (this.moments ??= scaled(this.errors.sample.scatter(p, leastResponsibility(p, count)), 1 / (count || 1)));
   }
 
   score(u: Matrix): Matrix {
@@ -83,7 +74,7 @@ export class CommonEvidence implements Evidence {
 
 /** Complete rows that share one error covariance. */
 export class CommonErrors implements ErrorModel {
-  readonly sample: RowSample;
+  private readonly sample: RowSample;
   whitening: Whitening;
   private readonly densities: Matrix;
 
@@ -101,7 +92,10 @@ export class CommonErrors implements ErrorModel {
     return this.densities;
   }
 
-  evidence(responsibilities: Float64Array): CommonEvidence {
-    return new CommonEvidence(this, responsibilities);
+  evidence(responsibilities: readonly Float64Array[]): CommonEvidence[] {
+    const counts = responsibilities.map(sum);
+    const least = responsibilities.map((p, k) => leastResponsibility(p, counts[k]));
+    const scatters = this.sample.scatters(responsibilities, least);
+    return counts.map((count, k) => new CommonEvidence(this, count, scaled(scatters[k], count > LEAST_COUNT ? 1 / count : 0)));
   }
 }

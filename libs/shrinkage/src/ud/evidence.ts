@@ -12,11 +12,13 @@ export interface Evidence {
 
 /** The rows and their errors, as EM sees them. */
 export interface ErrorModel {
-  /** A row for each matrix, and a column for each observation and perhaps a few more. The next call may reuse it. */
+  /** A row for each matrix, and a column for each observation up to an even number. The next call may reuse it. */
   logDensities(matrices: readonly Matrix[]): Matrix;
-  evidence(responsibilities: Float64Array): Evidence;
+  evidence(responsibilities: readonly Float64Array[]): Evidence[];
 }
 
+/** A component whose responsibilities have all but underflowed has no evidence. */
+export const LEAST_COUNT = 1e-200;
 /** The rows that are left out of a component's sums hold at most this share of its responsibility between them. */
 const NEGLIGIBLE_SHARE = 1e-9;
 

@@ -1,4 +1,5 @@
-import { type Matrix, expInto, rowOf } from '@locusmesh/math';
+import { type Matrix, rowOf } from '@locusmesh/math';
+import { toResponsibilities } from '@locusmesh/math/multivariate-normal';
 import { CommonErrors } from './common-errors';
 import type { ErrorModel } from './evidence';
 import { type Observations, commonCovariance } from './observations';
@@ -16,29 +17,9 @@ export function errorModelOf(observations: Observations, components: number): Er
   return v ? new CommonErrors(observations.x, v, components) : new RowErrors(observations, components);
 }
 
-function raiseTo(largest: Float64Array, values: Float64Array, offset: number): void {
-  for (let i = 0; i < values.length; i++) largest[i] = Math.max(largest[i], values[i] + offset);
-}
-
-function addExponentials(values: Float64Array, offset: number, largest: Float64Array, totals: Float64Array): void {
-  for (let i = 0; i < values.length; i++) values[i] += offset - largest[i];
-  expInto(values, values);
-  for (let i = 0; i < values.length; i++) totals[i] += values[i];
-}
-
-function divide(values: Float64Array, totals: Float64Array): void {
-  for (let i = 0; i < values.length; i++) values[i] /= totals[i];
-}
-
 /** The E-step, whose normaliser is the log-likelihood. */
 export function expectation(errors: ErrorModel, rows: number, matrices: Matrix[], weights: number[]): Expectation {
   const densities = errors.logDensities(matrices);
-  const responsibilities = matrices.map((_, k) => rowOf(densities, k).subarray(0, rows));
-  const [largest, totals] = [new Float64Array(rows).fill(-Infinity), new Float64Array(rows)];
-  for (const [k, p] of responsibilities.entries()) raiseTo(largest, p, Math.log(weights[k]));
-  for (const [k, p] of responsibilities.entries()) addExponentials(p, Math.log(weights[k]), largest, totals);
-  for (const p of responsibilities) divide(p, totals);
-  let logLikelihood = 0;
-  for (let i = 0; i < rows; i++) logLikelihood += largest[i] + Math.log(totals[i]);
-  return { logLikelihood, responsibilities };
+  const logLikelihood = toResponsibilities(densities, weights, rows);
+  return { logLikelihood, responsibilities: matrices.map((_, k) => rowOf(densities, k).subarray(0, rows)) };
 }

@@ -29,7 +29,7 @@ export class RowErrors implements ErrorModel {
     const { rows, columns } = observations.x;
     this.pair = new NormalPair(columns, columns);
     this.identity = forKernels(identity(columns));
-    this.densities = kernelMatrix(components, rows);
+    this.densities = kernelMatrix(components, rows + (rows % 2));
     if (typeof observations.v !== 'function') this.observations = { ...observations, v: forKernels(observations.v) };
   }
 
@@ -51,12 +51,12 @@ export class RowErrors implements ErrorModel {
     return densities;
   }
 
-  evidence(responsibilities: Float64Array): Evidence {
-    return {
-      count: sum(responsibilities),
-      score: (u) => this.score(u, responsibilities),
-      nextFactor: (u) => this.nextFactor(u, responsibilities),
-    };
+  evidence(responsibilities: readonly Float64Array[]): Evidence[] {
+    return responsibilities.map((p) => ({
+      count: sum(p),
+      score: (u) => this.score(u, p),
+      nextFactor: (u) => this.nextFactor(u, p),
+    }));
   }
 
   /** Visits each row that counts, with T⁻¹ in a lane of the pair and y = T⁻¹x. Both are 0 where x is missing. */

@@ -81,7 +81,7 @@ function runEm(observations: Observations, start: UdComponent[], input: UdInput)
   const progress: UdIteration[] = [];
   while (progress.length < settings.maxiter) {
     const before = components;
-    const evidence = step.responsibilities.map((p) => errors.evidence(p));
+    const evidence = errors.evidence(step.responsibilities);
     const deltaV = common && settings.residUpdate === 'em' ? updateV(common, before, evidence, rows) : 0;
     components = before.map((component, k) => ({
       ...updatedComponent(component, evidence[k], settings),

@@ -3,7 +3,7 @@ import { type Matrix, dot, identity, multiply, rowOf, symmetricEigen } from '@lo
 import { added, fromEigen, invertDefinite, matrixOf, outer, sandwich, scaled } from '@locusmesh/math/small-matrices';
 import { CommonEvidence } from './common-errors';
 import { EIGENVALUE_FLOOR, type UdComponent, leadingFactor } from './components';
-import type { Evidence } from './evidence';
+import { type Evidence, LEAST_COUNT } from './evidence';
 import { bestScale, penalisedEigenvalue } from './penalty';
 import type { UdSettings } from './settings';
 
@@ -106,6 +106,6 @@ function updateUnconstrained({ matrix, scale }: UdComponent, evidence: Evidence,
 const UPDATES = { scaled: updateScaled, rank1: updateRank1, unconstrained: updateUnconstrained };
 
 export function updatedComponent(component: UdComponent, evidence: Evidence, settings: UdSettings): UdComponent {
-  if (evidence.count <= settings.updateThreshold) return component;
+  if (evidence.count <= Math.max(LEAST_COUNT, settings.updateThreshold)) return component;
   return { ...component, ...UPDATES[component.type](component, evidence, settings) };
 }
