@@ -1,15 +1,13 @@
 import { multivariateNormalKernels } from '../generated/multivariate-normal';
-import { inKernelMemory, kernelVector } from '../kernel-memory';
+import { inKernelMemory, kernelVector, withKernelScope } from '../kernel-memory';
 import { type Matrix, zeros } from '../matrix';
 import { LOG_SQRT_2PI } from '../normal';
-import { CBLAS, openBlas } from '../openblas';
-import { multiply } from '../product';
+import { lowerGram } from '../triangular';
+import { axpy } from '../vectors';
 
 const STRIP = 4;
 /** Rows for one call of a kernel or one product. Of 44 columns, they stay in the second-level cache. */
-const BLOCK_ROWS = 384;
-const LEAST_BLAS_ORDER = 16;
-const DSYRK = 'void cblas_dsyrk(int, int, int, int, int, double, double *, int, double, double *, int)';
+const BLOCK_ROWS = 512;
 
 const wholeStrips = (count: number): number => STRIP * Math.ceil(count / STRIP);
 
@@ -18,14 +16,6 @@ function packStrip({ rows, columns, data }: Matrix, top: number, depth: number, 
   for (let i = top; i < Math.min(rows, top + STRIP); i++) {
     for (let j = 0; j < Math.min(depth, columns); j++) out[at + STRIP * j + i - top] = data[i * columns + j];
   }
-}
-
-/** Adds A'A to at least the lower triangle of `total`. */
-function addGram(a: Matrix, total: Matrix): void {
-  const blas = a.columns >= LEAST_BLAS_ORDER && openBlas();
-  if (!blas) return void multiply(a, a, { transposeA: true, into: total, accumulate: true });
-  const operands = [1, a.data, a.columns, 1, total.data, a.columns];
-  blas.routine(DSYRK)(CBLAS.rowMajor, CBLAS.lower, CBLAS.transposed, a.columns, a.rows, ...operands);
 }
 
 /** Complete rows, laid out for many passes of EM over them. Make it inside a kernel scope. */
@@ -73,11 +63,13 @@ export class RowSample {
       const [from, count] = [data.byteOffset + 8 * top * columns, Math.min(BLOCK_ROWS, rows - top)];
       for (const [k, total] of totals.entries()) {
         const held = gatherRows(from, count, columns, weights[k].byteOffset + 8 * top, least[k], this.block.byteOffset);
-        if (held) addGram({ rows: held, columns, data: this.block.subarray(0, held * columns) }, total);
+        const block = { rows: held, columns, data: this.block.subarray(0, held * columns) };
+        if (held) withKernelScope(() => axpy(1, lowerGram(block, 'columns').data, total.data));
       }
     }
     for (const total of totals) {
-      for (let i = 0; i < columns; i++) for (let j = 0; j < i; j++) total.data[j * columns + i] = total.data[i * columns + j];
+      for (let i = 0; i < columns; i++)
+        for (let j = 0; j < i; j++) total.data[j * columns + i] = total.data[i * columns + j];
     }
     return totals;
   }

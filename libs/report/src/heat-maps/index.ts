@@ -1,5 +1,5 @@
 // Matrices over conditions, as heat maps. Everything is placed in pixels.
-import { type Markish, type ScaleOptions, rect, text } from '@observablehq/plot';
+import { type Markish, type ScaleOptions, line, rect, text } from '@observablehq/plot';
 import type { Matrix } from '@locusmesh/math';
 import { NEUTRAL, renderSvg } from '../figure';
 
@@ -22,13 +22,6 @@ interface Square {
   step: number;
 }
 
-interface Run {
-  row: number;
-  column: number;
-  length: number;
-  shade: number;
-}
-
 /** Between 0 and 1. */
 const SHADES = 20;
 const MOST_PANELS = 12;
@@ -44,29 +37,27 @@ const indices = (count: number): number[] => Array.from({ length: count }, (_, i
 const shortened = (name: string): string =>
   name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 12)}…${name.slice(-11)}` : name;
 
-/** Neighbours of one shade in a row are drawn as one rectangle, which makes a large matrix several times quicker. */
-function runsOf(values: Float64Array, order: number): Run[] {
-  const runs: Run[] = [];
-  for (let at = 0; at < values.length; at++) {
-    const shade = Math.round(values[at] * SHADES) / SHADES;
-    const last = runs.at(-1);
-    if (at % order && last?.shade === shade) last.length++;
-    else runs.push({ row: Math.floor(at / order), column: at % order, length: 1, shade });
+/** Cells are thick strokes, with one path for each shade: an element for each cell would take longer than most fits. */
+function cellMarks(values: Float64Array, order: number, { left, top, step }: Square): Markish {
+  const shades = values.map((value) => Math.round(value * SHADES) / SHADES);
+  const [x, y, stroke]: number[][] = [[], [], []];
+  for (let at = 0, end = 1; at < shades.length; at = end++) {
+    while (end % order && shades[end] === shades[at]) end++;
+    const [start, middle] = [left + step * (at % order), top + step * (Math.floor(at / order) + 0.5)];
+    x.push(start, start + step * (end - at), NaN);
+    y.push(middle, middle, NaN);
+    stroke.push(shades[at], shades[at], shades[at]);
   }
-  return runs;
+  const pen = { strokeWidth: step, strokeLinecap: 'butt', shapeRendering: 'crispEdges' } as const;
+  return line(x, { x, y, stroke, ...pen, curve: 'linear' });
 }
 
-function panelMarks({ title, values }: Panel, order: number, { left, top, step }: Square): Markish[] {
-  const cells = {
-    x1: ({ column }: Run) => left + step * column,
-    x2: ({ column, length }: Run) => left + step * (column + length),
-    y1: ({ row }: Run) => top + step * row,
-    y2: ({ row }: Run) => top + step * (row + 1),
-  };
+function panelMarks({ title, values }: Panel, order: number, square: Square): Markish[] {
+  const { left, top, step } = square;
   const side = step * order;
   return [
     rect([0], { x1: left, x2: left + side, y1: top, y2: top + side, fill: NEUTRAL, stroke: NEUTRAL }),
-    rect(runsOf(values, order), { ...cells, fill: 'shade' }),
+    cellMarks(values, order, square),
     text([title], { x: left, y: top - 6, textAnchor: 'start', lineAnchor: 'bottom' }),
   ];
 }

@@ -96,6 +96,8 @@ export class CommonErrors implements ErrorModel {
     const counts = responsibilities.map(sum);
     const least = responsibilities.map((p, k) => leastResponsibility(p, counts[k]));
     const scatters = this.sample.scatters(responsibilities, least);
-    return counts.map((count, k) => new CommonEvidence(this, count, scaled(scatters[k], count > LEAST_COUNT ? 1 / count : 0)));
+    return counts.map(
+      (count, k) => new CommonEvidence(this, count, scaled(scatters[k], count > LEAST_COUNT ? 1 / count : 0)),
+    );
   }
 }

@@ -20,7 +20,7 @@ export interface ErrorModel {
 /** A component whose responsibilities have all but underflowed has no evidence. */
 export const LEAST_COUNT = 1e-200;
 /** The rows that are left out of a component's sums hold at most this share of its responsibility between them. */
-const NEGLIGIBLE_SHARE = 1e-9;
+const NEGLIGIBLE_SHARE = 1e-7;
 
 export function leastResponsibility(responsibilities: Float64Array, count = sum(responsibilities)): number {
   return (NEGLIGIBLE_SHARE * count) / responsibilities.length;
