@@ -25,6 +25,11 @@ function scenarioOf(fields: string[]): TwasScenario {
     throw badInput('WRONG_FIELD_COUNT', cause);
   }
   const [, ngwas, nqtl, ncausal, eqtlH2, h2ge, linearModel] = fields;
+  const grouped = [ngwas, nqtl, ncausal].find((count) => /^\d{1,3}\.\d{3}$/.test(count));
+  if (grouped !== undefined) {
+    const cause = `${quote(grouped)} is ambiguous: its point may mark decimals or thousands. Write counts in digits alone.`;
+    throw badInput('AMBIGUOUS_NUMBER', cause);
+  }
   // A heritability has no thousands, so its comma can only mark decimals.
   const shares = { eqtlH2: eqtlH2.replace(',', '.'), h2ge: h2ge.replace(',', '.') };
   return resolveRequest('TwasScenario', { ngwas, nqtl, ncausal, linearModel, ...shares }) as unknown as TwasScenario;

@@ -37,6 +37,7 @@ beforeAll(async () => {
         'ID N NGE MODEL H2G H2GE LINEAR_MODEL\n# no effect\nnull 9000 40 2 0.3 0 ridge\n\nstrong 9000 40 10pct 0.3 0.01 trueqtl\n',
       'excel.csv': '\ufeffid;n;nge;model;h2g;h2ge;linear_model\r\n"null";9000;40;2;0,3;0;Ridge\r\n;;;;;;\r\n',
       'bad.params': '1 9000 40 2 0.3 0 ridge\n2 9000 40 2 1.3 0 ridge\n',
+      'points.params': '1 9.000 40 2 0.3 0 ridge\n',
       'truth.mjs': 'export const fit = async (Z, y, h2g, bQtls) => ({ coef: bQtls });',
       'truth.sh': '#!/bin/sh\ncat "$1/true_effects.tsv"\n',
       'short.mjs': 'export const fit = () => ({ coef: [1, 2] });',
@@ -79,6 +80,7 @@ it.each([
   ['--eqtl-h2 0', /raise --eqtl-h2/],
   ['--ncausal 21', /--ncausal 21 asks for more/],
   ['--test-prefix short', /--test-prefix lacks the variant "rs1000001"/],
+  ['--params points.params', /line 1: "9.000" is ambiguous/],
   ['--params bad.params', /bad.params, line 2: --eqtl-h2 must be/],
   ['--linear-model external --external-module short.mjs', /gave 2 weights for 20 variants/],
 ])('refuses %s', (flags, message) => {
