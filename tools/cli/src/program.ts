@@ -1,6 +1,5 @@
 import { Command } from 'commander';
 import { type MethodShape, VERSION, methodShapes, serviceShapes } from '@locusmesh/contracts';
-import { configureMethodCommand } from './method-command';
 import { addOperations } from './operations/commands';
 
 const firstSentence = (text: string): string => text.replace(/(?<=\.) [A-Z].*/, '');
@@ -11,7 +10,7 @@ function groupHelp(word: string, members: MethodShape[]): string {
   return `${firstSentence(service?.help ?? '')} (${names})`;
 }
 
-function addMethods(program: Command, args: string[], workerScript: URL): string[] {
+async function addMethods(program: Command, args: string[], workerScript: URL): Promise<string[]> {
   const methods = methodShapes.filter(({ internal }) => !internal);
   let standardArgs = args;
   for (const method of methods) {
@@ -27,6 +26,7 @@ function addMethods(program: Command, args: string[], workerScript: URL): string
     // Only the method that was asked for gets its flags, which keeps the start quick.
     const asked = args.filter((arg) => arg !== 'help');
     if (!words.every((word, i) => asked[i] === word)) continue;
+    const { configureMethodCommand } = await import('./method-command');
     const standardise = configureMethodCommand(command, method, workerScript);
     standardArgs = [...args.slice(0, words.length), ...standardise(args.slice(words.length))];
   }
@@ -43,7 +43,7 @@ export async function runProgram(args: string[], workerScript: URL): Promise<voi
       'after',
       '\nExample:\n  locusmesh simulate study --out demo && locusmesh run demo/study.yaml --out demo/results',
     );
-  const standardArgs = addMethods(program, args, workerScript);
+  const standardArgs = await addMethods(program, args, workerScript);
   addOperations(program, workerScript);
   await program.parseAsync(standardArgs, { from: 'user' });
 }

@@ -1,6 +1,6 @@
 // Bundles the command, its worker thread and the public libraries into dist/.
 import { chmodSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { type Metafile, build } from 'esbuild';
+import { type Metafile, type Plugin, build } from 'esbuild';
 import { manifest, publicEntries } from './manifest';
 
 function licencesOfBundledPackages({ inputs }: Metafile): string {
@@ -14,6 +14,19 @@ function licencesOfBundledPackages({ inputs }: Metafile): string {
   });
   return notices.join('\n\n');
 }
+
+/** commander loads child_process, which takes 10 ms, for a kind of subcommand that we do not have. */
+const lazyChildProcess: Plugin = {
+  name: 'lazy-child-process',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
+      importer.includes('commander') ? { path: 'child_process', namespace: 'lazy' } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'lazy' }, () => ({
+      contents: `exports.spawn = (...args) => process.getBuiltinModule('node:child_process').spawn(...args);`,
+    }));
+  },
+};
 
 rmSync('dist/chunks', { recursive: true, force: true });
 const { metafile } = await build({
@@ -33,6 +46,7 @@ const { metafile } = await build({
   external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }),
   // Bundled CommonJS packages still require Node's own modules.
   banner: { js: `const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);` },
+  plugins: [lazyChildProcess],
   metafile: true,
   logLevel: 'warning',
 });
