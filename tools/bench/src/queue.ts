@@ -1,6 +1,6 @@
 // Measures the cluster: the queue's cost, its soundness while workers are killed, and its scaling. Needs nats-server.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
@@ -10,7 +10,8 @@ import { Cluster, type Server, startServer, stopAll, succeed, tempFolder, writeF
 
 const LOAD = { clients: 50, tasks: 2000, killEveryMs: 3000 };
 const TIMED_TASKS = 300;
-const SCALING_STUDY = '--regions 400 --variants 1200000 --samples 1000 --contexts 0';
+/** Every region is fine-mapped, so that the workers have nearly all of the work. */
+const SCALING_STUDY = '--regions 96 --variants 50000 --samples 1000 --contexts 0';
 
 const root = (process.env.LOCUSMESH_TEST_FOLDER = mkdtempSync(join(tmpdir(), 'locusmesh-queue-')));
 const data = writeFiles({ 'z.tsv': 'variant\tz\na\t8\nb\t4\n', 'ld.tsv': 'variant\ta\tb\na\t1\t0.5\nb\t0.5\t1\n' });
@@ -89,6 +90,7 @@ async function measureLoad(): Promise<void> {
 
 async function measureScaling(): Promise<void> {
   succeed(data, `simulate study ${SCALING_STUDY} --out study`);
+  appendFileSync(join(data, 'study/study.yaml'), 'finemap: { p_threshold: 1 }\n');
   const seconds: number[] = [];
   for (const workers of [['finemap'], ['finemap', 'finemap']]) {
     const { servers } = await startCluster('coordinator', 'ingest', ...workers);
@@ -106,7 +108,9 @@ async function measureScaling(): Promise<void> {
 }
 
 try {
-  for (const measure of [measureOverhead, measureLoad, measureScaling]) await measure().finally(stopAll);
+  const measures = Object.entries({ overhead: measureOverhead, load: measureLoad, scaling: measureScaling });
+  const asked = process.argv.slice(2);
+  for (const [name, measure] of measures) if (!asked.length || asked.includes(name)) await measure().finally(stopAll);
 } finally {
   rmSync(root, { recursive: true, force: true });
 }
