@@ -10,8 +10,8 @@ import { Cluster, type Server, startServer, stopAll, succeed, tempFolder, writeF
 
 const LOAD = { clients: 50, tasks: 2000, killEveryMs: 3000 };
 const TIMED_TASKS = 300;
-/** Every region is fine-mapped, so that the workers have nearly all of the work. */
-const SCALING_STUDY = '--regions 96 --variants 50000 --samples 1000 --contexts 0';
+/** Every region is fine-mapped, by the slowest method, so that the workers have nearly all of the work. */
+const SCALING_STUDY = '--regions 4 --variants 8400 --samples 500 --contexts 0';
 
 const root = (process.env.LOCUSMESH_TEST_FOLDER = mkdtempSync(join(tmpdir(), 'locusmesh-queue-')));
 const data = writeFiles({ 'z.tsv': 'variant\tz\na\t8\nb\t4\n', 'ld.tsv': 'variant\ta\tb\na\t1\t0.5\nb\t0.5\t1\n' });
@@ -90,7 +90,7 @@ async function measureLoad(): Promise<void> {
 
 async function measureScaling(): Promise<void> {
   succeed(data, `simulate study ${SCALING_STUDY} --out study`);
-  appendFileSync(join(data, 'study/study.yaml'), 'finemap: { p_threshold: 1 }\n');
+  appendFileSync(join(data, 'study/study.yaml'), 'finemap: { method: beatrice, p_threshold: 0.05 }\n');
   const seconds: number[] = [];
   for (const workers of [['finemap'], ['finemap', 'finemap']]) {
     const { servers } = await startCluster('coordinator', 'ingest', ...workers);
