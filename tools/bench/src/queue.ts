@@ -11,7 +11,7 @@ import { Cluster, type Server, startServer, stopAll, succeed, tempFolder, writeF
 const LOAD = { clients: 50, tasks: 2000, killEveryMs: 3000 };
 const TIMED_TASKS = 300;
 /** Every region is fine-mapped, by the slowest method, so that the workers have nearly all of the work. */
-const SCALING_STUDY = '--regions 4 --variants 8400 --samples 500 --contexts 0';
+const SCALING_STUDY = '--regions 8 --variants 16800 --samples 500 --contexts 0';
 
 const root = (process.env.LOCUSMESH_TEST_FOLDER = mkdtempSync(join(tmpdir(), 'locusmesh-queue-')));
 const data = writeFiles({ 'z.tsv': 'variant\tz\na\t8\nb\t4\n', 'ld.tsv': 'variant\ta\tb\na\t1\t0.5\nb\t0.5\t1\n' });
