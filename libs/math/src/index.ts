@@ -12,7 +12,6 @@ export {
 } from './distributions';
 export { type Eigendecomposition, symmetricEigen } from './eigen';
 export {
-  KERNEL_MEMORY_BYTES,
   inKernelMemory,
   isInKernelMemory,
   kernelArray,
@@ -33,6 +32,7 @@ export {
   transpose,
   zeros,
 } from './matrix';
+export { KERNEL_MEMORY_BYTES, requireMemory } from './memory-limits';
 export {
   LOG_SQRT_2PI,
   absoluteZOfNegLog10P,

@@ -1,4 +1,4 @@
-import { Code, LocusmeshError, formatBytes } from '@locusmesh/errors';
+import { requireKernelMemory } from './memory-limits';
 import { adviseHugePages } from './native';
 
 export type KernelArray = Float64Array | Float32Array | Int32Array | Uint32Array | Int16Array | Int8Array | Uint8Array;
@@ -12,8 +12,6 @@ const MOST_PAGES = 65_536;
 const ALIGNMENT = 64;
 /** From here on, huge pages save more time than asking for them takes. */
 const LARGE_BYTES = 16 << 20;
-/** A page short of 4 GiB, so that a kernel's end address never wraps round. */
-export const KERNEL_MEMORY_BYTES = (MOST_PAGES - 1) * PAGE_BYTES;
 
 /**
  * The memory that every kernel works in, handed out as a stack. It is a shared memory only because views of one stay
@@ -34,12 +32,7 @@ class Arena {
   reserve(bytes: number): number {
     const start = this.top;
     const end = start + Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
-    if (end > KERNEL_MEMORY_BYTES) {
-      throw new LocusmeshError(Code.FailedPrecondition, 'PROBLEM_TOO_LARGE', {
-        message: `This problem needs at least ${formatBytes(end)} of working memory, and a task can have ${formatBytes(KERNEL_MEMORY_BYTES)}; use fewer variants or rows at a time.`,
-        metadata: { neededBytes: end, limitBytes: KERNEL_MEMORY_BYTES },
-      });
-    }
+    requireKernelMemory({ what: 'This problem', kernelBytes: end, remedy: 'use fewer variants or rows at a time' });
     if (end > this.buffer.byteLength) {
       // Pages cost nothing until they are touched, and growing is slow, so take more than is asked for.
       const pages = Math.min(MOST_PAGES, Math.ceil((1.5 * end) / PAGE_BYTES));
