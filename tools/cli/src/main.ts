@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { Code, isBadInput, toLocusmeshError } from '@locusmesh/errors';
 import { runProgram } from './program';
@@ -23,8 +22,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
-try {
-  await runProgram(process.argv.slice(2), new URL('./worker.js', import.meta.url));
-} catch (error) {
+// A thread starts from the same file as the command.
+runProgram(process.argv.slice(2), new URL(import.meta.url)).catch((error: unknown) => {
   process.exitCode = report(error);
-}
+});

@@ -1,42 +1,18 @@
-// Bundles the command, its worker thread and the public libraries into dist/.
-import { chmodSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { type Metafile, type Plugin, build } from 'esbuild';
+// Bundles the command and the public libraries into dist/.
+import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { Script } from 'node:vm';
+import { type BuildOptions, build } from 'esbuild';
+import { asScript } from './bundling/as-script';
+import { lazyChildProcess, lazyNumberFormat } from './bundling/lazy-parts';
+import { licencesOf } from './bundling/licences';
 import { manifest, publicEntries } from './manifest';
 
-function licencesOfBundledPackages({ inputs }: Metafile): string {
-  const folders = new Set(
-    Object.keys(inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []),
-  );
-  const notices = [...folders].sort().map((folder) => {
-    const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8')) as Record<string, string>;
-    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-    return `# ${name} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8') : ''}`;
-  });
-  return notices.join('\n\n');
-}
-
-/** commander loads child_process, which takes 10 ms, for a kind of subcommand that we do not have. */
-const lazyChildProcess: Plugin = {
-  name: 'lazy-child-process',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
-      importer.includes('commander') ? { path: 'child_process', namespace: 'lazy' } : undefined,
-    );
-    bundler.onLoad({ filter: /./, namespace: 'lazy' }, () => ({
-      contents: `exports.spawn = (...args) => process.getBuiltinModule('node:child_process').spawn(...args);`,
-    }));
-  },
-};
-
-rmSync('dist/chunks', { recursive: true, force: true });
-const { metafile } = await build({
-  entryPoints: { cli: 'tools/cli/src/main.ts', worker: 'tools/cli/src/worker.ts', ...publicEntries },
-  outdir: 'dist',
-  chunkNames: 'chunks/[name]-[hash]',
+const COMMON = {
   bundle: true,
   splitting: true,
-  // Less to read and parse at every start. Names stay, for stacks and profiles.
+  // Less to read at every start. Names stay, for stacks and profiles.
   minifyWhitespace: true,
+  legalComments: 'none',
   lineLimit: 200,
   format: 'esm',
   platform: 'node',
@@ -44,11 +20,49 @@ const { metafile } = await build({
   mainFields: ['module', 'main'],
   // What the manifest lists for users is installed beside us. The rest is bundled, so that a command starts quickly.
   external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }),
-  // Bundled CommonJS packages still require Node's own modules.
-  banner: { js: `const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);` },
-  plugins: [lazyChildProcess],
   metafile: true,
   logLevel: 'warning',
-});
-writeFileSync('dist/THIRD_PARTY_LICENSES.txt', licencesOfBundledPackages(metafile));
-chmodSync('dist/cli.js', 0o755);
+} satisfies BuildOptions;
+
+/** Each of these returns the files that went into it. */
+async function bundleLibraries(): Promise<string[]> {
+  const { metafile } = await build({
+    ...COMMON,
+    entryPoints: publicEntries,
+    outdir: 'dist',
+    outExtension: { '.js': '.mjs' },
+    chunkNames: 'chunks/[name]-[hash]',
+    // Bundled CommonJS packages still require Node's own modules.
+    banner: { js: `const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);` },
+  });
+  return Object.keys(metafile.inputs);
+}
+
+async function bundleProgram(): Promise<string[]> {
+  const { metafile, outputFiles } = await build({
+    ...COMMON,
+    entryPoints: ['tools/cli/src/main.ts', 'tools/cli/src/worker.ts'],
+    outdir: 'dist/program',
+    plugins: [lazyChildProcess, lazyNumberFormat],
+    write: false,
+  });
+  mkdirSync('dist/program', { recursive: true });
+  for (const { path, text } of outputFiles) {
+    const script = asScript(text);
+    writeFileSync(path, script);
+    writeFileSync(`${path}.bytecode`, new Script(script).createCachedData());
+  }
+  return Object.keys(metafile.inputs);
+}
+
+async function bundleLauncher(): Promise<void> {
+  const options = { platform: 'node', format: 'cjs', banner: { js: '#!/usr/bin/env node' } } satisfies BuildOptions;
+  await build({ ...options, entryPoints: ['tools/cli/src/launcher.ts'], outfile: 'dist/cli.js' });
+  chmodSync('dist/cli.js', 0o755);
+  // Node's loader of modules takes 10 ms to start, in every thread.
+  writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
+}
+
+for (const folder of ['dist/chunks', 'dist/program']) rmSync(folder, { recursive: true, force: true });
+const [libraries, program] = await Promise.all([bundleLibraries(), bundleProgram(), bundleLauncher()]);
+writeFileSync('dist/THIRD_PARTY_LICENSES.txt', licencesOf([...libraries, ...program]));

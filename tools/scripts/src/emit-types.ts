@@ -36,6 +36,8 @@ const program = ts.createProgram(
 );
 
 rmSync(OUTPUT, { recursive: true, force: true });
+mkdirSync(OUTPUT, { recursive: true });
+writeFileSync(join(OUTPUT, 'package.json'), '{ "type": "module" }\n');
 const wanted = new Set(roots);
 for (const path of wanted) {
   const source = program.getSourceFile(path);

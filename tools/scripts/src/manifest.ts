@@ -15,7 +15,7 @@ export const publicEntries: Record<string, string> = Object.fromEntries(
   Object.values(manifest.exports)
     .filter((target) => typeof target !== 'string')
     .map((target) => [
-      basename(target.default, '.js'),
+      basename(target.default, '.mjs'),
       target.types.replace(/^\.\/dist\/types\/(.*)\.d\.ts$/, '$1.ts'),
     ]),
 );

@@ -26,12 +26,17 @@ function renderInterface(name: string, fields: FieldShape[]): string {
 }
 
 export function renderCatalog({ services, methods, messages }: Catalog, version: string): string {
+  const getters = Object.entries(messages).map(
+    ([name, shape]) => `  get ${name}() { return (made.${name} ??= ${literal(shape)}); },\n`,
+  );
   return file(
     `import type { MessageShape, MethodShape, ServiceShape } from '../shapes';`,
     `export const VERSION: string = ${literal(version)};`,
     `export const serviceShapes: ServiceShape[] = ${literal(services)};`,
     `export const methodShapes: MethodShape[] = ${literal(methods)};`,
-    `export const messageShapes: Record<string, MessageShape> = ${literal(messages)};`,
+    // A command needs few of them, and V8 does not compile a getter until it is called.
+    `const made: Record<string, MessageShape> = {};`,
+    `export const messageShapes: Record<string, MessageShape> = {\n${getters.join('')}};`,
   );
 }
 
