@@ -1,5 +1,6 @@
 export { type ByteStream, openBytes, readBytes } from './bytes/open-bytes';
 export { SeekableFile } from './bytes/seekable-file';
+export { type RemoteFile, standIns } from './bytes/stand-ins';
 export { decodeText, openText, readText } from './bytes/text';
 export { GrowingArray } from './growing-array';
 export {

@@ -3,6 +3,7 @@ import { stat } from 'node:fs/promises';
 import { Readable, type Transform, pipeline } from 'node:stream';
 import { createGunzip, createInflateRaw } from 'node:zlib';
 import { LocusmeshError, badFile, formatBytes, toLocusmeshError } from '@locusmesh/errors';
+import { remoteChunks, remoteFileAt } from './stand-ins';
 import { findZipEntry, verifyZipEntry } from './zip';
 
 /** A file's content, without its compression. Chunks are the reader's to keep. */
@@ -76,15 +77,17 @@ async function* namingDamage(path: string, chunks: AsyncIterable<Buffer>): Async
 
 /** Opens a file or a pipe. gzip (of any number of members), zip and Zstandard are known by their content. */
 export async function openBytes(path: string): Promise<ByteStream> {
-  const { size } = await stat(path).catch((error: unknown) => Promise.reject(toLocusmeshError(error)));
+  const stats = await stat(path).catch((error: unknown) => Promise.reject(toLocusmeshError(error)));
+  const remote = remoteFileAt(path);
+  const { size } = remote ?? stats;
   let position = 0;
   async function* read(range?: { start: number; end: number }): AsyncGenerator<Buffer, void> {
     position = range?.start ?? 0;
     try {
-      for await (const chunk of createReadStream(path, {
-        highWaterMark: READ_BYTES,
-        ...range,
-      }) as AsyncIterable<Buffer>) {
+      const chunks = remote
+        ? remoteChunks(remote, READ_BYTES, range)
+        : createReadStream(path, { highWaterMark: READ_BYTES, ...range });
+      for await (const chunk of chunks as AsyncIterable<Buffer>) {
         position += chunk.length;
         yield chunk;
       }

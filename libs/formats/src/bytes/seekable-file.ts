@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { badFile, toLocusmeshError } from '@locusmesh/errors';
+import { type RemoteFile, readRemote, remoteFileAt } from './stand-ins';
 
 /** One read may ask for less than 2 GiB. */
 const MOST_AT_ONCE = 1 << 30;
@@ -8,6 +9,7 @@ const MOST_AT_ONCE = 1 << 30;
 export class SeekableFile {
   readonly size: number;
   private readonly descriptor: number;
+  private readonly remote: RemoteFile | undefined;
 
   constructor(readonly path: string) {
     try {
@@ -15,7 +17,8 @@ export class SeekableFile {
     } catch (error) {
       throw toLocusmeshError(error);
     }
-    this.size = fstatSync(this.descriptor).size;
+    this.remote = remoteFileAt(path);
+    this.size = this.remote?.size ?? fstatSync(this.descriptor).size;
   }
 
   /** Opens the file for synchronous work, and closes it afterwards. */
@@ -49,7 +52,9 @@ export class SeekableFile {
         target.byteOffset + done,
         Math.min(MOST_AT_ONCE, target.byteLength - done),
       );
-      const count = readSync(this.descriptor, piece, 0, piece.length, position + done);
+      const count = this.remote
+        ? readRemote(this.remote, piece, position + done)
+        : readSync(this.descriptor, piece, 0, piece.length, position + done);
       if (count === 0) throw badFile('DAMAGED_FILE', this, 'it became shorter while it was being read.');
       done += count;
     }
