@@ -19,6 +19,7 @@ class StudyReader {
   constructor(
     private readonly path: string,
     text: string,
+    private readonly gwas?: string,
   ) {
     // Every scalar stays text until its field says what it is, so that a context called `no` or `1e3` keeps its name.
     this.document = parseDocument(text, { schema: 'failsafe', lineCounter: this.lines, prettyErrors: false });
@@ -45,6 +46,8 @@ class StudyReader {
         setLeaf(raw, leaf, this.valueOf(leaf.field, node, `${prefix}${key}`));
       }
     }
+    if (this.gwas && message === 'Study') raw.gwas ??= { gwas: this.gwas };
+    if (this.gwas && message === 'SumstatsRequest') raw.gwas = this.gwas;
     const label = (field: FieldShape): string =>
       labels.get(field) ?? `${this.path}, line ${this.lineOf(given)}: ${prefix}${keysOf(field)[0]}`;
     // Options that are lifted out of an inner message are checked first, under the keys that the user wrote.
@@ -109,7 +112,7 @@ class StudyReader {
   }
 }
 
-/** A study, checked and with its defaults. Its paths are as they were written. */
-export async function readStudyFile(path: string): Promise<Study> {
-  return new StudyReader(path, await readText(path, LARGEST_FILE)).read();
+/** A study, checked and with its defaults. Its paths are as they were written. With `gwas`, it is a template for that GWAS. */
+export async function readStudyFile(path: string, gwas?: string): Promise<Study> {
+  return new StudyReader(path, await readText(path, LARGEST_FILE), gwas).read();
 }
