@@ -1,5 +1,6 @@
 // Bundles the command and the public libraries into dist/.
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { Script } from 'node:vm';
 import { type BuildOptions, build } from 'esbuild';
 import { asScript } from './bundling/as-script';
@@ -50,7 +51,7 @@ async function bundleProgram(): Promise<string[]> {
   for (const { path, text } of outputFiles) {
     const script = asScript(text);
     writeFileSync(path, script);
-    writeFileSync(`${path}.bytecode`, new Script(script).createCachedData());
+    writeFileSync(`${path}.bytecode`, new Script(script, { filename: basename(path) }).createCachedData());
   }
   return Object.keys(metafile.inputs);
 }
