@@ -112,18 +112,22 @@ export function releaseKernelMemory(): void {
   else current = undefined;
 }
 
-/** Compiles a module when it is first used, and binds it to the present memory. */
-export function kernelModule<Kernels>(base64: string): () => Kernels {
+/** Compiles a module when it is first used, and binds it to a memory. */
+export function moduleBinder<Kernels>(base64: string): (memory: WebAssembly.Memory) => Kernels {
   let module: WebAssembly.Module | undefined;
+  return (memory) => {
+    module ??= new WebAssembly.Module(Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0)));
+    return new WebAssembly.Instance(module, { env: { memory } }).exports as Kernels;
+  };
+}
+
+/** A module's kernels in the present kernel memory. */
+export function kernelModule<Kernels>(bind: (memory: WebAssembly.Memory) => Kernels): () => Kernels {
   const instances = new WeakMap<Arena, Kernels>();
   return () => {
     const owner = arena();
     let kernels = instances.get(owner);
-    if (!kernels) {
-      module ??= new WebAssembly.Module(Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0)));
-      kernels = new WebAssembly.Instance(module, { env: { memory: owner.memory } }).exports as Kernels;
-      instances.set(owner, kernels);
-    }
+    if (!kernels) instances.set(owner, (kernels = bind(owner.memory)));
     return kernels;
   };
 }

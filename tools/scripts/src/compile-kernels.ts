@@ -47,8 +47,9 @@ for (const file of readdirSync(SOURCES).filter((name) => name.endsWith('.ts'))) 
   const binary = Buffer.from(await compile(`${SOURCES}/${file}`)).toString('base64');
   writeFileSync(
     `${OUTPUT}/${file}`,
-    `// Generated from assembly/${file}. Do not edit.\nimport { kernelModule } from '../kernel-memory';\n\n` +
+    `// Generated from assembly/${file}. Do not edit.\nimport { kernelModule, moduleBinder } from '../kernel-memory';\n\n` +
       `export interface Kernels {\n${signatures(readFileSync(`${SOURCES}/${file}`, 'utf8')).join('')}}\n\n` +
-      `export const ${name}Kernels: () => Kernels = /* @__PURE__ */ kernelModule<Kernels>('${binary}');\n`,
+      `export const ${name}KernelsIn = /* @__PURE__ */ moduleBinder<Kernels>('${binary}');\n` +
+      `export const ${name}Kernels: () => Kernels = /* @__PURE__ */ kernelModule(${name}KernelsIn);\n`,
   );
 }

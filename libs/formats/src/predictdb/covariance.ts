@@ -1,7 +1,7 @@
 import { quote } from '@locusmesh/errors';
 import { type Matrix, zeros } from '@locusmesh/math';
 import { IdIndex } from '../ids';
-import { parseDecimal } from '../table/numbers';
+import { quickScanner } from '../table/quick-scanner';
 import type { Row } from '../table/row';
 import { openTable } from '../table/table-reader';
 
@@ -81,6 +81,7 @@ export class GeneCovariance {
 
 /** Fills a `GeneCovariance` from rows, and hands it on whenever a gene ends. */
 class CovarianceReader {
+  private readonly scanner = quickScanner();
   private readonly genes = new IdIndex();
   private readonly covariance = new GeneCovariance();
   private first = 0;
@@ -123,7 +124,7 @@ class CovarianceReader {
     if (idEnd < 0 || bytes[idEnd] !== bytes[at + prefixLength - 1]) return -1;
     let end = idEnd + 1;
     while (bytes[end] > RETURN) end++;
-    const value = parseDecimal(bytes, idEnd + 1, end);
+    const value = this.scanner.block === bytes ? this.scanner.number(idEnd + 1, end) : NaN;
     if (Number.isNaN(value) || (bytes[end] !== LINE_FEED && bytes[end] !== RETURN)) return -1;
     covariance.set(this.first, ++this.second, value, row);
     return end;

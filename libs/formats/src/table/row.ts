@@ -1,6 +1,7 @@
 import { type LocusmeshError, badFile, quote } from '@locusmesh/errors';
 import { decodeText } from '../bytes/text';
 import { type CommaRule, parseDecimal, standardSpelling } from './numbers';
+import { quickScanner } from './quick-scanner';
 
 /** Stands for runs of spaces and tabs where a separator's byte is expected. */
 export const WHITESPACE = -1;
@@ -18,14 +19,17 @@ const LONGEST_QUOTED_FIELD = 1 << 16;
 export class Row {
   bytes: Buffer = Buffer.alloc(0);
   /** Field i is `bytes[starts[i]]` up to `bytes[ends[i]]`, without its quotes and surrounding spaces. */
-  starts = new Int32Array(64);
-  ends = new Int32Array(64);
+  starts: Int32Array = new Int32Array(64);
+  ends: Int32Array = new Int32Array(64);
   count = 0;
   /** Its line in the file, from 1. */
   line = 0;
   /** The line breaks inside its quoted fields. */
   innerLines = 0;
   private hasQuotes = false;
+  private readonly scanner = quickScanner();
+  /** For the lines that the scanner does not split. */
+  private readonly own = { starts: this.starts, ends: this.ends };
 
   constructor(
     readonly path: string,
@@ -51,6 +55,12 @@ export class Row {
   /** NaN for anything that is no number. */
   number(column: number): number {
     if (column < 0) return NaN;
+    const { scanner } = this;
+    const value = scanner.block === this.bytes ? scanner.number(this.starts[column], this.ends[column]) : NaN;
+    return Number.isNaN(value) ? this.rareNumber(column) : value;
+  }
+
+  private rareNumber(column: number): number {
     const start = this.starts[column];
     const end = this.ends[column];
     const value = parseDecimal(this.bytes, start, end);
@@ -113,13 +123,23 @@ export class Row {
    * Returns −1 if a quoted field may go on past the buffer, unless `isLast`.
    */
   split(bytes: Buffer, at: number, isLast: boolean): number {
-    const { separator } = this;
-    const isSpaced = separator === WHITESPACE;
-    let { starts, ends } = this;
-    let count = 0;
+    const { scanner } = this;
     this.bytes = bytes;
     this.hasQuotes = false;
     this.innerLines = 0;
+    this.count = scanner.block === bytes ? scanner.split(at, this.separator) : 0;
+    if (!this.count) return this.splitWithCare(at, isLast);
+    this.starts = scanner.starts;
+    this.ends = scanner.ends;
+    return scanner.ends[this.count - 1];
+  }
+
+  private splitWithCare(at: number, isLast: boolean): number {
+    const { bytes, separator } = this;
+    const isSpaced = separator === WHITESPACE;
+    let starts = (this.starts = this.own.starts);
+    let ends = (this.ends = this.own.ends);
+    let count = 0;
     for (;;) {
       let byte = bytes[at];
       while (byte !== separator && (byte === SPACE || byte === TAB)) byte = bytes[++at];
@@ -178,7 +198,7 @@ export class Row {
     for (const key of ['starts', 'ends'] as const) {
       const wider = new Int32Array(Math.min(MOST_COLUMNS, 2 * this[key].length));
       wider.set(this[key]);
-      this[key] = wider;
+      this[key] = this.own[key] = wider;
     }
     return this;
   }

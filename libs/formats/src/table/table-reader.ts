@@ -10,6 +10,7 @@ import {
   sampleLines,
 } from './layout';
 import { LONGEST_LINE, LineBlocks, afterLineBreak, endOfLine } from './line-blocks';
+import { quickScanner } from './quick-scanner';
 import { Row, WHITESPACE } from './row';
 
 export interface TableOptions extends LayoutHints {
@@ -109,6 +110,7 @@ export class Table {
     const { row, width } = this;
     const { shortcut } = this.options;
     const isLast = this.blocks.isDone;
+    quickScanner().take(bytes);
     let at = 0;
     while (at < bytes.length && !this.isStopped) {
       if (isComment(bytes, at)) {

@@ -1,6 +1,7 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { LONGEST_NUMBER, formatNumberInto, formatShareInto } from './numbers';
+import { textMemory } from '@locusmesh/math/text';
+import { formatRareNumber } from './numbers';
 
 export interface WriterOptions {
   /** One character. Default: a tab. */
@@ -10,8 +11,13 @@ export interface WriterOptions {
 }
 
 export const FULL_PRECISION = 17;
-const BUFFER_BYTES = 1 << 20;
-const [LINE_FEED, QUOTE] = [10, 34];
+/** It stays in the second-level cache. */
+const BUFFER_BYTES = 1 << 18;
+const LONGEST_NUMBER = 32;
+const [LINE_FEED, SPACE, QUOTE] = [10, 32, 34];
+
+/** The buffers of closed writers. */
+const spareBuffers: Buffer[] = [];
 
 /** A value of a table. NaN and undefined are written as NA, and a boolean as 0 or 1. */
 export type Cell = string | number | boolean | undefined;
@@ -21,7 +27,9 @@ export class TableWriter {
   private readonly file: number;
   private readonly separator: number;
   private readonly digits: number;
-  private bytes = Buffer.allocUnsafe(BUFFER_BYTES);
+  private readonly bytes = spareBuffers.pop() ?? textMemory().allocate(BUFFER_BYTES);
+  private readonly address = this.bytes.byteOffset;
+  private readonly formatNumber = textMemory().kernels.formatNumber;
   private length = 0;
   private isRowEmpty = true;
 
@@ -39,45 +47,48 @@ export class TableWriter {
 
   /** Text that holds the separator, a quote or a line break is quoted, so that it stays one cell. */
   text(text: string): this {
-    let at = this.beginCell(6 * text.length + 2);
+    if (text.length > BUFFER_BYTES / 2) return this.rareText(text, this.beginCell(0));
+    const start = this.beginCell(text.length);
     const { bytes, separator } = this;
     for (let i = 0; i < text.length; i++) {
       const code = text.charCodeAt(i);
-      if (code >= 128 || code < 32 || code === QUOTE || code === separator) {
-        const isPlain = !/["\r\n]/.test(text) && !text.includes(String.fromCharCode(separator));
-        this.length += bytes.write(isPlain ? text : `"${text.replaceAll('"', '""')}"`, this.length);
-        return this;
-      }
-      bytes[at++] = code;
+      if (code >= 128 || code < SPACE || code === QUOTE || code === separator) return this.rareText(text, start);
+      bytes[start + i] = code;
     }
-    this.length = at;
+    this.length = start + text.length;
     return this;
   }
 
   /** Copies a field of a table that is being read, without making a string of it. */
   copy(source: Buffer, start: number, end: number): this {
+    if (end - start > BUFFER_BYTES / 2) return this.text(source.toString('utf8', start, end));
+    const cellStart = this.beginCell(end - start);
+    const { bytes, separator } = this;
+    let at = cellStart;
     for (let i = start; i < end; i++) {
       const byte = source[i];
-      if (byte < 32 || byte === QUOTE || byte === this.separator) return this.text(source.toString('utf8', start, end));
+      if (byte < SPACE || byte === QUOTE || byte === separator)
+        return this.rareText(source.toString('utf8', start, end), cellStart);
+      bytes[at++] = byte;
     }
-    let at = this.beginCell(end - start);
-    for (let i = start; i < end; i++) this.bytes[at++] = source[i];
     this.length = at;
     return this;
   }
 
   number(value: number, digits = this.digits): this {
     const at = this.beginCell(LONGEST_NUMBER);
-    this.length = formatNumberInto(value, digits, this.bytes, at);
+    const end = this.formatNumber(value, digits, this.address + at);
+    if (end) this.length = end - this.address;
+    else this.writeAscii(formatRareNumber(value, digits), at);
     return this;
   }
 
-  /** With this many decimals, at most 12. */
+  /** With this many decimals, from 1 to 12. */
   fixed(value: number, decimals: number): this {
     if (!(value >= 0 && value <= 1))
       return Number.isFinite(value) ? this.text(value.toFixed(decimals)) : this.number(value);
     const at = this.beginCell(LONGEST_NUMBER);
-    this.length = formatShareInto(value, decimals, this.bytes, at);
+    this.length = textMemory().kernels.formatShare(value, decimals, this.address + at) - this.address;
     return this;
   }
 
@@ -86,6 +97,7 @@ export class TableWriter {
   }
 
   endRow(): void {
+    if (this.length === BUFFER_BYTES) this.flush();
     this.bytes[this.length++] = LINE_FEED;
     this.isRowEmpty = true;
   }
@@ -100,25 +112,42 @@ export class TableWriter {
       this.flush();
     } finally {
       closeSync(this.file);
+      spareBuffers.push(this.bytes);
     }
   }
 
   /** Makes room for a cell, its separator and a line break. */
   private beginCell(size: number): number {
-    if (this.length + size + 2 > this.bytes.length) {
-      this.flush();
-      if (size + 2 > this.bytes.length) this.bytes = Buffer.allocUnsafe(size + 2);
-    }
+    if (this.length + size + 2 > BUFFER_BYTES) this.flush();
     if (!this.isRowEmpty) this.bytes[this.length++] = this.separator;
     this.isRowEmpty = false;
     return this.length;
   }
 
+  private writeAscii(text: string, at: number): void {
+    for (let i = 0; i < text.length; i++) this.bytes[at + i] = text.charCodeAt(i);
+    this.length = at + text.length;
+  }
+
+  private rareText(text: string, at: number): this {
+    const isPlain = !/["\r\n]/.test(text) && !text.includes(String.fromCharCode(this.separator));
+    const cell = isPlain ? text : `"${text.replaceAll('"', '""')}"`;
+    if (at + 3 * cell.length < BUFFER_BYTES) this.length += this.bytes.write(cell, at);
+    else {
+      this.flush();
+      this.write(Buffer.from(cell));
+    }
+    return this;
+  }
+
   private flush(): void {
-    const block = this.bytes.subarray(0, this.length);
+    this.write(this.bytes.subarray(0, this.length));
+    this.length = 0;
+  }
+
+  private write(block: Buffer): void {
     // Each block is a gzip member. On numbers, higher levels take several times as long to save a tenth.
     writeFileSync(this.file, this.path.endsWith('.gz') ? gzipSync(block, { level: 1 }) : block);
-    this.length = 0;
   }
 }
 
