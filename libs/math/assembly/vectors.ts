@@ -32,25 +32,6 @@ export function axpy(scale: f64, x: usize, y: usize, length: i32): void {
   for (; x < end; x += 8, y += 8) store<f64>(y, load<f64>(y) + scale * load<f64>(x));
 }
 
-/** (x, y) becomes (c·x − s·y, s·x + c·y). */
-export function rotate(x: usize, y: usize, cosine: f64, sine: f64, length: i32): void {
-  const c = f64x2.splat(cosine),
-    s = f64x2.splat(sine);
-  const end = x + ((<usize>length) << 3);
-  for (; x + 16 <= end; x += 16, y += 16) {
-    const a = v128.load(x),
-      b = v128.load(y);
-    v128.store(x, f64x2.sub(f64x2.mul(c, a), f64x2.mul(s, b)));
-    v128.store(y, f64x2.add(f64x2.mul(s, a), f64x2.mul(c, b)));
-  }
-  if (x < end) {
-    const a = load<f64>(x),
-      b = load<f64>(y);
-    store<f64>(x, cosine * a - sine * b);
-    store<f64>(y, sine * a + cosine * b);
-  }
-}
-
 function loadPair<T>(row: usize, index: usize): v128 {
   if (sizeof<T>() === 4) return f64x2.promote_low_f32x4(v128.load64_zero(row + (index << 2)));
   return v128.load(row + (index << 3));

@@ -1,7 +1,9 @@
 import { Code, LocusmeshError } from '@locusmesh/errors';
+import { Eigenbasis } from './eigenbasis';
+import { eigenKernels } from './generated/eigen';
 import { vectorsKernels } from './generated/vectors';
 import { kernelVector, withKernelScope } from './kernel-memory';
-import { type Matrix, kernelMatrix, rowOf, zeros } from './matrix';
+import { type Matrix, kernelMatrix } from './matrix';
 import { type OpenBlas, openBlas } from './openblas';
 
 export interface Eigendecomposition {
@@ -38,7 +40,8 @@ function byLapack(blas: OpenBlas, a: Matrix): Eigendecomposition {
  */
 export function tridiagonalise({ rows: order, data }: Matrix, diagonal: Float64Array, offDiagonal: Float64Array): void {
   const { dot, axpy } = vectorsKernels();
-  const p = kernelVector(order);
+  const { multiplyLeading, subtractRankTwo } = eigenKernels();
+  const p = kernelVector(order).byteOffset;
   const at = (row: number): number => data.byteOffset + 8 * row * order;
   for (let i = order - 1; i > 0; i--) {
     const u = data.subarray(i * order, i * order + i);
@@ -52,40 +55,18 @@ export function tridiagonalise({ rows: order, data }: Matrix, diagonal: Float64A
     const scale = 1 / Math.sqrt(length * (length + Math.abs(u[i - 1])));
     u[i - 1] -= offDiagonal[i - 1];
     for (let j = 0; j < i; j++) u[j] *= scale;
-    for (let j = 0; j < i; j++) {
-      p[j] = dot(at(j), at(i), j + 1);
-      axpy(u[j], at(j), p.byteOffset, j);
-    }
-    axpy(-dot(at(i), p.byteOffset, i) / 2, at(i), p.byteOffset, i);
-    for (let j = 0; j < i; j++) {
-      axpy(-u[j], p.byteOffset, at(j), j + 1);
-      axpy(-p[j], at(i), at(j), j + 1);
-    }
+    multiplyLeading(at(0), order, i, at(i), p);
+    axpy(-dot(at(i), p, i) / 2, at(i), p, i);
+    subtractRankTwo(at(0), order, i, at(i), p);
   }
   diagonal[0] = data[0];
 }
 
-/** Multiplies the reflections out: the rows of the result are the basis in which the matrix is tridiagonal. */
-function basisOf({ rows: order, data }: Matrix): Matrix {
-  const { dot, axpy } = vectorsKernels();
-  const basis = kernelMatrix(order, order);
-  for (let j = 0; j < order; j++) {
-    const row = basis.data.byteOffset + 8 * j * order;
-    basis.data[j * order + j] = 1;
-    for (let i = j + 1; i < order; i++) {
-      const u = data.byteOffset + 8 * i * order;
-      axpy(-dot(row, u, i), u, row, i);
-    }
-  }
-  return basis;
-}
-
 /** QR steps with Wilkinson's shift (Golub and Van Loan, section 8.3), each rotation applied to the basis too. */
-function diagonalise(d: Float64Array, e: Float64Array, { rows: order, data }: Matrix): void {
-  const { rotate } = vectorsKernels();
+function diagonalise(d: Float64Array, e: Float64Array, basis: Eigenbasis): void {
   const negligible = Number.EPSILON * d.reduce((most, value, i) => Math.max(most, Math.abs(value) + Math.abs(e[i])), 0);
   if (Number.isNaN(negligible)) throw notConverged();
-  for (let last = order - 1, sweeps = 0; last > 0; sweeps++) {
+  for (let last = d.length - 1, sweeps = 0; last > 0; sweeps++) {
     if (Math.abs(e[last - 1]) <= negligible) {
       [last, sweeps] = [last - 1, 0];
       continue;
@@ -97,6 +78,7 @@ function diagonalise(d: Float64Array, e: Float64Array, { rows: order, data }: Ma
     const root = Math.sqrt(half * half + e[last - 1] ** 2);
     let x = d[first] - d[last] + e[last - 1] ** 2 / (half + (half < 0 ? -root : root));
     let bulge = e[first];
+    basis.startSweep(first, last);
     for (let k = first; k < last; k++) {
       const radius = Math.sqrt(x * x + bulge * bulge);
       const c = radius === 0 ? 1 : x / radius;
@@ -111,25 +93,29 @@ function diagonalise(d: Float64Array, e: Float64Array, { rows: order, data }: Ma
         bulge = -s * e[k + 1];
         e[k + 1] *= c;
       }
-      rotate(data.byteOffset + 8 * k * order, data.byteOffset + 8 * (k + 1) * order, c, s, order);
+      basis.rotate(c, s);
     }
   }
+}
+
+function largestSize(values: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));
+  return largest;
 }
 
 function byKernels(a: Matrix): Eigendecomposition {
   const order = a.rows;
   const work = kernelMatrix(order, order);
   // Scaled to about 1, so that no square overflows or vanishes.
-  const scale = a.data.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+  const scale = largestSize(a.data) || 1;
   for (let i = 0; i < work.data.length; i++) work.data[i] = a.data[i] / scale;
   const [diagonal, offDiagonal] = [new Float64Array(order), new Float64Array(order)];
   tridiagonalise(work, diagonal, offDiagonal);
-  const basis = basisOf(work);
+  const basis = new Eigenbasis(work);
   diagonalise(diagonal, offDiagonal, basis);
   const ranks = Array.from(diagonal.keys()).sort((i, j) => diagonal[i] - diagonal[j]);
-  const vectors = zeros(order, order);
-  for (const [rank, i] of ranks.entries()) vectors.data.set(rowOf(basis, i), rank * order);
-  return { values: Float64Array.from(ranks, (i) => diagonal[i] * scale), vectors };
+  return { values: Float64Array.from(ranks, (i) => diagonal[i] * scale), vectors: basis.rows(ranks) };
 }
 
 /** The eigenvalues and eigenvectors of a symmetric matrix, of which the lower triangle is read. */

@@ -1,8 +1,8 @@
-// Products of which OpenBLAS need do only half, because an operand or the result is a triangle.
-import { inKernelMemory, withKernelScope } from '../kernel-memory';
+// Products that take only half the work, because an operand or the result is a triangle.
+import { withKernelScope } from '../kernel-memory';
 import { type Matrix, kernelMatrix } from '../matrix';
 import { CBLAS, openBlas } from '../openblas';
-import { multiply } from '../product';
+import { multiplyByKernels } from '../packed-product';
 
 const [LEFT_SIDE, OWN_DIAGONAL] = [141, 131];
 const DTRMM = 'void cblas_dtrmm(int, int, int, int, int, int, int, double, double *, int, double *, int)';
@@ -14,7 +14,13 @@ export function multiplyByLower(lower: Matrix, b: Matrix): void {
   if (blas) {
     const modes = [CBLAS.rowMajor, LEFT_SIDE, CBLAS.lower, CBLAS.plain, OWN_DIAGONAL];
     blas.routine(DTRMM)(...modes, b.rows, b.columns, 1, lower.data, lower.columns, b.data, b.columns);
-  } else withKernelScope(() => b.data.set(multiply(lower, b, { into: kernelMatrix(b.rows, b.columns) }).data));
+    return;
+  }
+  withKernelScope(() => {
+    const product = kernelMatrix(b.rows, b.columns);
+    if (product.data.length) multiplyByKernels(lower, b, product, { lower: 'a' });
+    b.data.set(product.data);
+  });
 }
 
 /** scale · A A' for `rows`, or scale · A'A for `columns`, in kernel memory. Only its lower triangle is meaningful. */
@@ -27,10 +33,8 @@ export function lowerGram(a: Matrix, of: 'rows' | 'columns', scale = 1): Matrix 
     blas.routine(DSYRK)(...modes, order, depth, scale, a.data, a.columns, 0, gram.data, order);
     return gram;
   }
-  withKernelScope(() => {
-    const reachable = { ...a, data: inKernelMemory(a.data) };
-    multiply(reachable, reachable, { transposeA: of === 'columns', transposeB: of === 'rows', into: gram });
-  });
-  for (let i = 0; i < gram.data.length; i++) gram.data[i] *= scale;
+  if (!a.data.length) return gram;
+  multiplyByKernels(a, a, gram, { transposeA: of === 'columns', transposeB: of === 'rows', lower: 'result' });
+  for (let i = 0; scale !== 1 && i < gram.data.length; i++) gram.data[i] *= scale;
   return gram;
 }
