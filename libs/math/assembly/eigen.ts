@@ -1,13 +1,6 @@
 // The steps of a symmetric eigendecomposition. Eigenvectors are held in panels: eight columns of every row, so that a
 // panel stays in cache while many reflections and rotations pass over it.
-
-function sumLanes(pair: v128): f64 {
-  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
-}
-
-function addProduct(sum: v128, a: v128, b: v128): v128 {
-  return f64x2.add(sum, f64x2.mul(a, b));
-}
+import { addProduct, sumLanes } from './shared/pairs';
 
 /** p = A u, for the leading `size` rows of a symmetric A, from its lower triangle. */
 export function multiplyLeading(a: usize, order: i32, size: i32, u: usize, p: usize): void {
@@ -63,20 +56,24 @@ export function reflectPanel(panel: usize, a: usize, order: i32): void {
       s2 = addProduct(s2, weight, v128.load(row, 32));
       s3 = addProduct(s3, weight, v128.load(row, 48));
     }
+    s0 = f64x2.neg(s0);
+    s1 = f64x2.neg(s1);
+    s2 = f64x2.neg(s2);
+    s3 = f64x2.neg(s3);
     for (let row = panel, at = u; row < end; row += 64, at += 8) {
       const weight = v128.load64_splat(at);
-      v128.store(row, f64x2.sub(v128.load(row), f64x2.mul(weight, s0)));
-      v128.store(row, f64x2.sub(v128.load(row, 16), f64x2.mul(weight, s1)), 16);
-      v128.store(row, f64x2.sub(v128.load(row, 32), f64x2.mul(weight, s2)), 32);
-      v128.store(row, f64x2.sub(v128.load(row, 48), f64x2.mul(weight, s3)), 48);
+      v128.store(row, addProduct(v128.load(row), weight, s0));
+      v128.store(row, addProduct(v128.load(row, 16), weight, s1), 16);
+      v128.store(row, addProduct(v128.load(row, 32), weight, s2), 32);
+      v128.store(row, addProduct(v128.load(row, 48), weight, s3), 48);
     }
   }
 }
 
 /** Stores c·x − s·y for the y one row below, and returns s·x + c·y. */
-function rotatePair(at: usize, x: v128, c: v128, s: v128): v128 {
+function rotatePair(at: usize, x: v128, c: v128, s: v128, minusS: v128): v128 {
   const y = v128.load(at, 64);
-  v128.store(at, f64x2.sub(f64x2.mul(c, x), f64x2.mul(s, y)));
+  v128.store(at, addProduct(f64x2.mul(minusS, y), c, x));
   return addProduct(f64x2.mul(c, y), s, x);
 }
 
@@ -94,11 +91,12 @@ export function rotatePanel(panel: usize, sweeps: usize, end: usize): void {
       x3 = v128.load(row, 48);
     for (sweeps += 16; sweeps <= last; sweeps += 16, row += 64) {
       const c = v128.load64_splat(sweeps),
-        s = v128.load64_splat(sweeps, 8);
-      x0 = rotatePair(row, x0, c, s);
-      x1 = rotatePair(row + 16, x1, c, s);
-      x2 = rotatePair(row + 32, x2, c, s);
-      x3 = rotatePair(row + 48, x3, c, s);
+        s = v128.load64_splat(sweeps, 8),
+        minusS = f64x2.neg(s);
+      x0 = rotatePair(row, x0, c, s, minusS);
+      x1 = rotatePair(row + 16, x1, c, s, minusS);
+      x2 = rotatePair(row + 32, x2, c, s, minusS);
+      x3 = rotatePair(row + 48, x3, c, s, minusS);
     }
     v128.store(row, x0);
     v128.store(row, x1, 16);

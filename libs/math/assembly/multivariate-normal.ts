@@ -1,9 +1,6 @@
 // Densities of multivariate normals of a few dozen dimensions, which are too small for BLAS to pay.
 import { expPair, logPair } from './shared/elementary';
-
-function addProduct(sum: v128, a: v128, b: v128): v128 {
-  return f64x2.add(sum, f64x2.mul(a, b));
-}
+import { addProduct } from './shared/pairs';
 
 function addSquares(sum: v128, a: v128, b: v128, c: v128, d: v128): v128 {
   return addProduct(addProduct(addProduct(addProduct(sum, a, a), b, b), c, c), d, d);

@@ -1,5 +1,6 @@
 // The matrix product, after Goto and van de Geijn (2008): operands are packed into strips four wide, and a 4 × 4
 // block of the result stays in registers. Strides count elements.
+import { addProduct } from './shared/pairs';
 
 /** The last strip, filled up with zeros. */
 function packRest(from: usize, lineBytes: usize, depthBytes: usize, lines: i32, depth: i32, to: usize): void {
@@ -96,17 +97,17 @@ export function multiplyStrip(
       const left = v128.load(b),
         right = v128.load(b, 16);
       let x = v128.load64_splat(a);
-      c00 = f64x2.add(c00, f64x2.mul(x, left));
-      c01 = f64x2.add(c01, f64x2.mul(x, right));
+      c00 = addProduct(c00, x, left);
+      c01 = addProduct(c01, x, right);
       x = v128.load64_splat(a, 8);
-      c10 = f64x2.add(c10, f64x2.mul(x, left));
-      c11 = f64x2.add(c11, f64x2.mul(x, right));
+      c10 = addProduct(c10, x, left);
+      c11 = addProduct(c11, x, right);
       x = v128.load64_splat(a, 16);
-      c20 = f64x2.add(c20, f64x2.mul(x, left));
-      c21 = f64x2.add(c21, f64x2.mul(x, right));
+      c20 = addProduct(c20, x, left);
+      c21 = addProduct(c21, x, right);
       x = v128.load64_splat(a, 24);
-      c30 = f64x2.add(c30, f64x2.mul(x, left));
-      c31 = f64x2.add(c31, f64x2.mul(x, right));
+      c30 = addProduct(c30, x, left);
+      c31 = addProduct(c31, x, right);
       a += 32;
       b += 32;
     } while (a < end);

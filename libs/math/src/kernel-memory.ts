@@ -1,3 +1,4 @@
+import { compileModule } from './compile-module';
 import { requireKernelMemory } from './memory-limits';
 import { adviseHugePages } from './native';
 
@@ -113,10 +114,10 @@ export function releaseKernelMemory(): void {
 }
 
 /** Compiles a module when it is first used, and binds it to a memory. */
-export function moduleBinder<Kernels>(base64: string): (memory: WebAssembly.Memory) => Kernels {
+export function moduleBinder<Kernels>(plain: string, fused?: string): (memory: WebAssembly.Memory) => Kernels {
   let module: WebAssembly.Module | undefined;
   return (memory) => {
-    module ??= new WebAssembly.Module(Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0)));
+    module ??= compileModule(memory, plain, fused);
     return new WebAssembly.Instance(module, { env: { memory } }).exports as Kernels;
   };
 }

@@ -5,6 +5,9 @@ import asc from 'assemblyscript/asc';
 
 const SOURCES = 'libs/math/assembly';
 const OUTPUT = 'libs/math/src/generated';
+/** A module that imports one of these gets a second variant, with fused multiply-add. */
+const FUSING_IMPORT = /from '\.\/shared\/(pairs|elementary)'/;
+const FUSED_ARGUMENTS = [`${SOURCES}/probe/multiply-add.ts`, '--enable', 'relaxed-simd'];
 const FLAGS = [
   ...['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd,threads', '--use', 'abort='],
   ...['--importMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536', '--noExportMemory'],
@@ -19,10 +22,10 @@ function readInlined(path: string): string | null {
   );
 }
 
-async function compile(path: string): Promise<Uint8Array> {
+async function compile(path: string, further: string[] = []): Promise<string> {
   const written: Record<string, Uint8Array | string> = {};
   const stderr = asc.createMemoryStream();
-  const { error } = await asc.main([path, ...FLAGS, '--outFile', 'binary', '--textFile', 'text'], {
+  const { error } = await asc.main([path, ...further, ...FLAGS, '--outFile', 'binary', '--textFile', 'text'], {
     stderr,
     readFile: readInlined,
     writeFile: (name, contents) => void (written[name] = contents),
@@ -30,7 +33,7 @@ async function compile(path: string): Promise<Uint8Array> {
   if (error) throw new Error(`${path} does not compile:\n${stderr.toString()}`);
   // Every module shares one memory, so their static data would overwrite each other.
   if (String(written.text).includes('(data ')) throw new Error(`${path} has static data, perhaps a table of Math's.`);
-  return written.binary as Uint8Array;
+  return `'${Buffer.from(written.binary as Uint8Array).toString('base64')}'`;
 }
 
 function signatures(source: string): string[] {
@@ -44,12 +47,14 @@ rmSync(OUTPUT, { recursive: true, force: true });
 mkdirSync(OUTPUT, { recursive: true });
 for (const file of readdirSync(SOURCES).filter((name) => name.endsWith('.ts'))) {
   const name = file.slice(0, -3).replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
-  const binary = Buffer.from(await compile(`${SOURCES}/${file}`)).toString('base64');
+  const path = `${SOURCES}/${file}`;
+  const source = readFileSync(path, 'utf8');
+  const binaries = [await compile(path), ...(FUSING_IMPORT.test(source) ? [await compile(path, FUSED_ARGUMENTS)] : [])];
   writeFileSync(
     `${OUTPUT}/${file}`,
     `// Generated from assembly/${file}. Do not edit.\nimport { kernelModule, moduleBinder } from '../kernel-memory';\n\n` +
-      `export interface Kernels {\n${signatures(readFileSync(`${SOURCES}/${file}`, 'utf8')).join('')}}\n\n` +
-      `export const ${name}KernelsIn = /* @__PURE__ */ moduleBinder<Kernels>('${binary}');\n` +
+      `export interface Kernels {\n${signatures(source).join('')}}\n\n` +
+      `export const ${name}KernelsIn = /* @__PURE__ */ moduleBinder<Kernels>(${binaries.join(', ')});\n` +
       `export const ${name}Kernels: () => Kernels = /* @__PURE__ */ kernelModule(${name}KernelsIn);\n`,
   );
 }

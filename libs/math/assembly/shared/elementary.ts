@@ -1,4 +1,5 @@
 // exp and log of two doubles at a time, for any kernel to inline. Both are within two units in the last place.
+import { addProduct } from './pairs';
 
 // ln 2 in two parts, the first with enough trailing zeros that its product with an exponent is exact.
 const LN2_HIGH: f64 = 0.6931471803691238;
@@ -7,21 +8,21 @@ const LN2_LOW: f64 = 1.9082149292705877e-10;
 const ROUNDER: f64 = 6755399441055744.0;
 
 function horner(sum: v128, x: v128, coefficient: f64): v128 {
-  return f64x2.add(f64x2.mul(sum, x), f64x2.splat(coefficient));
+  return addProduct(f64x2.splat(coefficient), sum, x);
 }
 
 /** Gives 0 below −708, where the result would soon be subnormal, and infinity above 709. */
 export function expPair(x: v128): v128 {
-  const rounded = f64x2.add(f64x2.mul(x, f64x2.splat(1.4426950408889634)), f64x2.splat(ROUNDER));
+  const rounded = horner(x, f64x2.splat(1.4426950408889634), ROUNDER);
   const k = f64x2.sub(rounded, f64x2.splat(ROUNDER));
-  const r = f64x2.sub(f64x2.sub(x, f64x2.mul(k, f64x2.splat(LN2_HIGH))), f64x2.mul(k, f64x2.splat(LN2_LOW)));
+  const r = addProduct(addProduct(x, k, f64x2.splat(-LN2_HIGH)), k, f64x2.splat(-LN2_LOW));
   // Taylor's series on |r| ≤ ln 2 / 2, as even and odd halves that run side by side.
   const r2 = f64x2.mul(r, r);
   let even = horner(f64x2.splat(1.0 / 479001600.0), r2, 1.0 / 3628800.0);
   let odd = horner(f64x2.splat(1.0 / 6227020800.0), r2, 1.0 / 39916800.0);
   even = horner(horner(horner(horner(even, r2, 1.0 / 40320.0), r2, 1.0 / 720.0), r2, 1.0 / 24.0), r2, 0.5);
   odd = horner(horner(horner(horner(odd, r2, 1.0 / 362880.0), r2, 1.0 / 5040.0), r2, 1.0 / 120.0), r2, 1.0 / 6.0);
-  const series = f64x2.add(f64x2.splat(1), f64x2.add(r, f64x2.mul(r2, f64x2.add(even, f64x2.mul(r, odd)))));
+  const series = f64x2.add(f64x2.splat(1), addProduct(r, r2, addProduct(even, r, odd)));
   const power = i64x2.shl(i64x2.add(rounded, i64x2.splat(1023)), 52);
   const value = v128.andnot(f64x2.mul(series, power), f64x2.lt(x, f64x2.splat(-708)));
   return v128.bitselect(f64x2.splat(Infinity), value, f64x2.gt(x, f64x2.splat(709)));
