@@ -15,44 +15,44 @@ export interface PackedProduct {
   lower?: 'a' | 'result';
 }
 
-const STRIP = 4;
-// A strip of A (16 kB) stays in the first-level cache, a block of B (256 kB) in the second, and one of A in the third.
-const BLOCK = { rows: 1024, depth: 512, columns: 64 };
+const STRIP = { rows: 3, columns: 6 };
+// A strip of A (6 kB) stays in the first-level cache while a block of B (2 MB) streams past. That measured a tenth faster
+// than a block that fits the second level, for which each strip of A has to be fetched again and again.
+const BLOCK = { rows: 48, depth: 256, columns: 1020 };
 
 /** Room for up to `lines` rows or columns of a block. */
-const packingSpace = (lines: number, depth: number): number => kernelVector((lines + STRIP - 1) * depth).byteOffset;
+const packingSpace = (lines: number, depth: number): number => kernelVector((lines + STRIP.columns) * depth).byteOffset;
 
 /** C = A B. The shapes must agree, and none may be empty. */
 export function multiplyByKernels(a: Matrix, b: Matrix, c: Matrix, options: PackedProduct): void {
   const [depth, aLine, aDepth] = options.transposeA ? [a.rows, 1, a.columns] : [a.columns, a.columns, 1];
   const [bLine, bDepth] = options.transposeB ? [b.columns, 1] : [1, b.columns];
   const blockDepth = ceil(depth / ceil(depth / BLOCK.depth));
-  const blockColumns = min(c.columns, STRIP * ceil((BLOCK.columns * BLOCK.depth) / blockDepth / STRIP));
   writingTo(c.data, ({ byteOffset: cAt }) => {
     const { pack, multiplyStrip } = productKernels();
     const aAt = inKernelMemory(a.data).byteOffset;
     const bAt = b.data === a.data ? aAt : inKernelMemory(b.data).byteOffset;
     const packedA = packingSpace(min(BLOCK.rows, c.rows), blockDepth);
-    const packedB = packingSpace(blockColumns, blockDepth);
+    const packedB = packingSpace(min(BLOCK.columns, c.columns), blockDepth);
 
-    const multiplyBlock = (top: number, bottom: number, k: number, length: number): void => {
+    const multiplyBlock = (j: number, columns: number, k: number, length: number): void => {
       const isAdded = Number(options.accumulate === true || k > 0);
-      pack(aAt + 8 * (top * aLine + k * aDepth), aLine, aDepth, bottom - top, length, packedA);
-      for (let j = 0; j < (options.lower === 'result' ? bottom : c.columns); j += blockColumns) {
-        const columns = min(blockColumns, c.columns - j);
-        pack(bAt + 8 * (j * bLine + k * bDepth), bLine, bDepth, columns, length, packedB);
-        for (let i = top; i < bottom; i += STRIP) {
-          const width = options.lower === 'result' ? min(columns, i + STRIP - j) : columns;
-          const used = options.lower === 'a' ? min(length, i + STRIP - k) : length;
-          if (width <= 0 || used <= 0) continue;
+      const first = options.lower === 'result' ? j : options.lower === 'a' ? k : 0;
+      pack(bAt + 8 * (j * bLine + k * bDepth), bLine, bDepth, columns, length, STRIP.columns, packedB);
+      for (let top = first; top < c.rows; top += BLOCK.rows) {
+        const bottom = min(c.rows, top + BLOCK.rows);
+        pack(aAt + 8 * (top * aLine + k * aDepth), aLine, aDepth, bottom - top, length, STRIP.rows, packedA);
+        for (let i = top; i < bottom; i += STRIP.rows) {
+          const width = options.lower === 'result' ? min(columns, i + STRIP.rows - j) : columns;
+          const used = options.lower === 'a' ? min(length, i + STRIP.rows - k) : length;
           const [strip, to] = [packedA + 8 * (i - top) * length, cAt + 8 * (i * c.columns + j)];
           multiplyStrip(strip, packedB, length, bottom - i, width, used, to, c.columns, isAdded);
         }
       }
     };
-    for (let k = 0; k < depth; k += blockDepth) {
-      for (let top = 0; top < c.rows; top += BLOCK.rows) {
-        multiplyBlock(top, min(c.rows, top + BLOCK.rows), k, min(blockDepth, depth - k));
+    for (let j = 0; j < c.columns; j += BLOCK.columns) {
+      for (let k = 0; k < depth; k += blockDepth) {
+        multiplyBlock(j, min(BLOCK.columns, c.columns - j), k, min(blockDepth, depth - k));
       }
     }
   });

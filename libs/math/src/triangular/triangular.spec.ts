@@ -9,9 +9,12 @@ const lowerOf = (a: Matrix, scale = 1) => ({
   data: a.data.map((value, at) => (at % a.columns <= at / a.columns ? scale * value : 0)),
 });
 
-it('agrees with the plain product', () =>
+it.each([
+  [7, 12],
+  [263, 1031],
+])('agrees with the plain product at %i by %i', (rows, columns) =>
   onBothBackends(() => {
-    const [lower, a] = [lowerOf(drawn(7, 7)), drawn(7, 12)];
+    const [lower, a] = [lowerOf(drawn(rows, rows)), drawn(rows, columns)];
     const close = (x: Matrix, y: Matrix) => expectAllClose(x.data, y.data, { absolute: 1e-12 });
     close(lowerOf(lowerGram(a, 'rows', 2)), lowerOf(multiply(a, a, { transposeB: true }), 2));
     close(lowerOf(lowerGram(a, 'columns')), lowerOf(multiply(a, a, { transposeA: true })));
