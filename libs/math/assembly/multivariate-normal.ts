@@ -2,54 +2,29 @@
 import { expPair, logPair } from './shared/elementary';
 import { addProduct } from './shared/pairs';
 
-function addSquares(sum: v128, a: v128, b: v128, c: v128, d: v128): v128 {
-  return addProduct(addProduct(addProduct(addProduct(sum, a, a), b, b), c, c), d, d);
+function addSquare(sum: v128, x: v128): v128 {
+  return addProduct(sum, x, x);
 }
 
-/**
- * out = offset − ½ |W x|² for a lower triangular W and many x. Both come in strips of four rows, column by column.
- * `order` is a multiple of four, and a strip of W ends at its diagonal block.
- */
-export function logDensities(x: usize, strips: i32, w: usize, order: i32, offset: f64, out: usize): void {
+/** Takes half the sum of each column's squares off `out`. The columns are a multiple of eight. */
+export function subtractHalfSquares(y: usize, rows: i32, columns: i32, out: usize): void {
+  const rowBytes = (<usize>columns) << 3;
   const half = f64x2.splat(-0.5);
-  for (let strip = 0; strip < strips; strip++, x += (<usize>order) << 5, out += 32) {
-    let left = f64x2.splat(0),
-      right = left;
-    let at = w;
-    for (let depth = 4; depth <= order; depth += 4) {
-      let l0 = f64x2.splat(0),
-        l1 = l0,
-        l2 = l0,
-        l3 = l0,
-        r0 = l0,
-        r1 = l0,
-        r2 = l0,
-        r3 = l0;
-      const end = at + ((<usize>depth) << 5);
-      let from = x;
-      do {
-        const a = v128.load(from),
-          b = v128.load(from, 16);
-        let weight = v128.load64_splat(at);
-        l0 = addProduct(l0, weight, a);
-        r0 = addProduct(r0, weight, b);
-        weight = v128.load64_splat(at, 8);
-        l1 = addProduct(l1, weight, a);
-        r1 = addProduct(r1, weight, b);
-        weight = v128.load64_splat(at, 16);
-        l2 = addProduct(l2, weight, a);
-        r2 = addProduct(r2, weight, b);
-        weight = v128.load64_splat(at, 24);
-        l3 = addProduct(l3, weight, a);
-        r3 = addProduct(r3, weight, b);
-        at += 32;
-        from += 32;
-      } while (at < end);
-      left = addSquares(left, l0, l1, l2, l3);
-      right = addSquares(right, r0, r1, r2, r3);
+  for (const last = y + rowBytes; y < last; y += 64, out += 64) {
+    let s0 = f64x2.splat(0),
+      s1 = s0,
+      s2 = s0,
+      s3 = s0;
+    for (let at = y, end = y + <usize>rows * rowBytes; at < end; at += rowBytes) {
+      s0 = addSquare(s0, v128.load(at));
+      s1 = addSquare(s1, v128.load(at, 16));
+      s2 = addSquare(s2, v128.load(at, 32));
+      s3 = addSquare(s3, v128.load(at, 48));
     }
-    v128.store(out, addProduct(f64x2.splat(offset), half, left));
-    v128.store(out, addProduct(f64x2.splat(offset), half, right), 16);
+    v128.store(out, addProduct(v128.load(out), half, s0));
+    v128.store(out, addProduct(v128.load(out, 16), half, s1), 16);
+    v128.store(out, addProduct(v128.load(out, 32), half, s2), 32);
+    v128.store(out, addProduct(v128.load(out, 48), half, s3), 48);
   }
 }
 
@@ -87,8 +62,11 @@ export function gatherRows(x: usize, rows: i32, columns: i32, weights: usize, le
     if (!(load<f64>(weights) > least)) continue;
     const root = f64x2.splat(sqrt(load<f64>(weights)));
     let at: usize = 0;
-    for (; at + 16 <= rowBytes; at += 16) v128.store(out + at, f64x2.mul(root, v128.load(x + at)));
-    if (at < rowBytes) store<f64>(out + at, f64x2.extract_lane(root, 0) * load<f64>(x + at));
+    for (; at + 32 <= rowBytes; at += 32) {
+      v128.store(out + at, f64x2.mul(root, v128.load(x + at)));
+      v128.store(out + at, f64x2.mul(root, v128.load(x + at, 16)), 16);
+    }
+    for (; at < rowBytes; at += 8) store<f64>(out + at, f64x2.extract_lane(root, 0) * load<f64>(x + at));
     out += rowBytes;
     held++;
   }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { Matrix as Plain, determinant, inverse } from 'ml-matrix';
 import { expectAllClose, onBothBackends } from '@locusmesh/testing';
-import { Random, cholesky, identity, kernelVector, multiply, rowOf, withKernelScope } from '../index';
+import { Random, cholesky, identity, kernelMatrix, kernelVector, multiply, rowOf, withKernelScope } from '../index';
 import { added, invertLower, matrixOf } from '../small-matrices';
 import { NormalPair, RowSample } from './index';
 
@@ -59,9 +59,14 @@ it.each([
   const random = new Random(rows);
   const [x, t] = [noise(random, rows, order), covariance(random, order)];
   const sample = new RowSample(x);
-  const densities = kernelVector(sample.paddedRows);
-  sample.logDensities(invertLower(cholesky(t)), densities);
-  for (const i of [0, rows - 1]) expectAllClose([densities[i]], [logDensity(Array.from(rowOf(x, i)), plain(t))], close);
+  const densities = kernelMatrix(2, sample.paddedRows);
+  onBothBackends(() => {
+    sample.logDensities([identity(order), invertLower(cholesky(t))], densities);
+    for (const i of [0, rows - 1]) {
+      const expected = [identity(order), t].map((each) => logDensity(Array.from(rowOf(x, i)), plain(each)));
+      expectAllClose([rowOf(densities, 0)[i], rowOf(densities, 1)[i]], expected, close);
+    }
+  });
   const weights = kernelVector(rows);
   weights.set(weights.map(() => random.uniform()));
   const weighted = matrixOf(rows, order, (i, j) => (weights[i] > 0.1 ? weights[i] : 0) * x.data[i * order + j]);

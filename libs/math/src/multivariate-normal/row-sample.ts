@@ -1,76 +1,112 @@
 import { multivariateNormalKernels } from '../generated/multivariate-normal';
 import { inKernelMemory, kernelVector, withKernelScope } from '../kernel-memory';
-import { type Matrix, zeros } from '../matrix';
+import { type Matrix, kernelMatrix, rowOf } from '../matrix';
 import { LOG_SQRT_2PI } from '../normal';
-import { lowerGram } from '../triangular';
-import { axpy } from '../vectors';
+import { multiply } from '../product';
+import { addLowerGram } from '../triangular';
 
-const STRIP = 4;
-/** Rows for one call of a kernel or one product. Of 44 columns, they stay in the second-level cache. */
-const BLOCK_ROWS = 512;
+const { ceil, log, max, min } = Math;
 
-const wholeStrips = (count: number): number => STRIP * Math.ceil(count / STRIP);
+/** Rows for one product. Of 44 columns, they and their products stay in the second-level cache. */
+const BLOCK_ROWS = 256;
+const ROW_MULTIPLE = 8;
+/** The rows of a triangular matrix that go into one product. Fewer waste less on zeros, but make a slower product. */
+const BAND = 8;
 
-/** Copies up to a strip of rows, column by column, as far as `depth`. */
-function packStrip({ rows, columns, data }: Matrix, top: number, depth: number, out: Float64Array, at: number): void {
-  for (let i = top; i < Math.min(rows, top + STRIP); i++) {
-    for (let j = 0; j < Math.min(depth, columns); j++) out[at + STRIP * j + i - top] = data[i * columns + j];
+/** The same rows of every lower triangle, one set under another, as far as the diagonal of the last. */
+function stackedBand(triangles: readonly Matrix[], top: number, bottom: number): Matrix {
+  const band = kernelMatrix(triangles.length * (bottom - top), bottom);
+  let at = 0;
+  for (const { columns, data } of triangles) {
+    for (let i = top; i < bottom; i++, at += bottom) {
+      for (let j = 0; j <= i; j++) band.data[at + j] = data[i * columns + j];
+    }
   }
+  return band;
 }
+
+function logPeak({ rows: order, data }: Matrix): number {
+  let total = 0;
+  for (let j = 0; j < order; j++) total += log(data[j * order + j]) - LOG_SQRT_2PI;
+  return total;
+}
+
+/** A block of rows as columns, filled up with zeros. */
+function transposedBlock({ rows, columns, data }: Matrix, top: number): Matrix {
+  const count = min(BLOCK_ROWS, rows - top);
+  const block = kernelMatrix(columns, ROW_MULTIPLE * ceil(count / ROW_MULTIPLE));
+  for (let i = 0; i < count; i++) {
+    for (let j = 0; j < columns; j++) block.data[j * block.columns + i] = data[(top + i) * columns + j];
+  }
+  return block;
+}
+
+function mirrored({ rows: order, data: lower }: Matrix): Matrix {
+  const data = new Float64Array(order * order);
+  for (let i = 0; i < order; i++) {
+    for (let j = 0; j <= i; j++) data[i * order + j] = data[j * order + i] = lower[i * order + j];
+  }
+  return { rows: order, columns: order, data };
+}
+
+const leading = (data: Float64Array, rows: number, columns: number): Matrix => ({
+  rows,
+  columns,
+  data: data.subarray(0, rows * columns),
+});
 
 /** Complete rows, laid out for many passes of EM over them. Make it inside a kernel scope. */
 export class RowSample {
-  /** The rows, filled up to whole strips: how long the output of `logDensities` must be. */
+  /** How many columns the output of `logDensities` must have. */
   readonly paddedRows: number;
   private readonly x: Matrix;
-  private readonly order: number;
-  private readonly strips: Float64Array;
-  private readonly factor: Float64Array;
-  private readonly block: Float64Array;
+  private readonly blocks: Matrix[];
 
   constructor(x: Matrix) {
     this.x = { ...x, data: inKernelMemory(x.data) };
-    this.order = wholeStrips(x.columns);
-    this.paddedRows = wholeStrips(x.rows);
-    this.strips = kernelVector(this.paddedRows * this.order);
-    for (let top = 0; top < x.rows; top += STRIP) packStrip(x, top, x.columns, this.strips, top * this.order);
-    this.factor = kernelVector(this.order * this.order);
-    this.block = kernelVector(BLOCK_ROWS * x.columns);
+    this.paddedRows = ROW_MULTIPLE * ceil(x.rows / ROW_MULTIPLE);
+    this.blocks = Array.from({ length: ceil(x.rows / BLOCK_ROWS) }, (_, k) => transposedBlock(x, k * BLOCK_ROWS));
   }
 
-  /** log N(x; 0, T) of each row into a kernel array, given the inverse of T's Cholesky factor. */
-  logDensities(whitener: Matrix, out: Float64Array): void {
-    const { order, factor, strips, paddedRows } = this;
-    for (let top = 0, at = 0; top < order; top += STRIP, at += STRIP * top) {
-      packStrip(whitener, top, top + STRIP, factor, at);
-    }
-    let offset = 0;
-    for (let j = 0; j < whitener.rows; j++) offset += Math.log(whitener.data[j * whitener.rows + j]) - LOG_SQRT_2PI;
-    const { logDensities } = multivariateNormalKernels();
-    for (let top = 0; top < paddedRows; top += BLOCK_ROWS) {
-      const count = Math.min(BLOCK_ROWS, paddedRows - top) / STRIP;
-      const rows = strips.byteOffset + 8 * top * order;
-      logDensities(rows, count, factor.byteOffset, order, offset, out.byteOffset + 8 * top);
-    }
+  /**
+   * log N(x; 0, T) of every x, into a row of a kernel matrix for each T, given the inverses of their Cholesky factors.
+   * Stacking the factors makes products that are large enough to run at full speed.
+   */
+  logDensities(whiteners: readonly Matrix[], out: Matrix): void {
+    const { subtractHalfSquares } = multivariateNormalKernels();
+    for (const [k, whitener] of whiteners.entries()) rowOf(out, k).fill(logPeak(whitener));
+    withKernelScope(() => {
+      const bands: Matrix[] = [];
+      for (let end = this.x.columns; end > 0; end -= BAND) bands.push(stackedBand(whiteners, max(0, end - BAND), end));
+      const space = kernelVector(whiteners.length * BAND * BLOCK_ROWS);
+      for (const [index, { columns, data }] of this.blocks.entries()) {
+        for (const band of bands) {
+          multiply(band, leading(data, band.columns, columns), { into: leading(space, band.rows, columns) });
+          const height = band.rows / whiteners.length;
+          for (let k = 0; k < whiteners.length; k++) {
+            const to = out.data.byteOffset + 8 * (k * out.columns + index * BLOCK_ROWS);
+            subtractHalfSquares(space.byteOffset + 8 * k * height * columns, height, columns, to);
+          }
+        }
+      }
+    });
   }
 
   /** Σ w x x' for each kernel array of weights, over the rows whose weight exceeds its `least`. */
   scatters(weights: readonly Float64Array[], least: readonly number[]): Matrix[] {
     const { rows, columns, data } = this.x;
     const { gatherRows } = multivariateNormalKernels();
-    const totals = weights.map(() => zeros(columns, columns));
-    for (let top = 0; top < rows; top += BLOCK_ROWS) {
-      const [from, count] = [data.byteOffset + 8 * top * columns, Math.min(BLOCK_ROWS, rows - top)];
-      for (const [k, total] of totals.entries()) {
-        const held = gatherRows(from, count, columns, weights[k].byteOffset + 8 * top, least[k], this.block.byteOffset);
-        const block = { rows: held, columns, data: this.block.subarray(0, held * columns) };
-        if (held) withKernelScope(() => axpy(1, lowerGram(block, 'columns').data, total.data));
+    return withKernelScope(() => {
+      const space = kernelVector(BLOCK_ROWS * columns);
+      const totals = weights.map(() => kernelMatrix(columns, columns));
+      for (let top = 0; top < rows; top += BLOCK_ROWS) {
+        const [from, count] = [data.byteOffset + 8 * top * columns, min(BLOCK_ROWS, rows - top)];
+        for (const [k, total] of totals.entries()) {
+          const held = gatherRows(from, count, columns, weights[k].byteOffset + 8 * top, least[k], space.byteOffset);
+          if (held) addLowerGram(leading(space, held, columns), total);
+        }
       }
-    }
-    for (const total of totals) {
-      for (let i = 0; i < columns; i++)
-        for (let j = 0; j < i; j++) total.data[j * columns + i] = total.data[i * columns + j];
-    }
-    return totals;
+      return totals.map(mirrored);
+    });
   }
 }

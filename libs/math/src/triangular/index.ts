@@ -23,6 +23,15 @@ export function multiplyByLower(lower: Matrix, b: Matrix): void {
   });
 }
 
+/** Adds A'A to the lower triangle of a matrix. What lies above its diagonal loses its meaning. */
+export function addLowerGram(a: Matrix, total: Matrix): void {
+  const blas = openBlas();
+  if (blas) {
+    const modes = [CBLAS.rowMajor, CBLAS.lower, CBLAS.transposed];
+    blas.routine(DSYRK)(...modes, a.columns, a.rows, 1, a.data, a.columns, 1, total.data, a.columns);
+  } else multiplyByKernels(a, a, total, { transposeA: true, accumulate: true, lower: 'result' });
+}
+
 /** scale · A A' for `rows`, or scale · A'A for `columns`, in kernel memory. Only its lower triangle is meaningful. */
 export function lowerGram(a: Matrix, of: 'rows' | 'columns', scale = 1): Matrix {
   const [order, depth] = of === 'rows' ? [a.rows, a.columns] : [a.columns, a.rows];

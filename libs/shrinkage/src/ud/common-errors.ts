@@ -1,4 +1,4 @@
-import { type Matrix, cholesky, dot, kernelMatrix, multiplyVector, rowOf, sum } from '@locusmesh/math';
+import { type Matrix, cholesky, dot, kernelMatrix, multiplyVector, sum } from '@locusmesh/math';
 import { RowSample } from '@locusmesh/math/multivariate-normal';
 import { added, invertDefinite, invertLower, sandwich, scaled } from '@locusmesh/math/small-matrices';
 import { notDefinite } from './checks';
@@ -85,10 +85,8 @@ export class CommonErrors implements ErrorModel {
   }
 
   logDensities(matrices: readonly Matrix[]): Matrix {
-    for (const [k, u] of matrices.entries()) {
-      const root = rootOf(added(u, this.whitening.v), `The sum of component ${k + 1} and V`);
-      this.sample.logDensities(invertLower(root), rowOf(this.densities, k));
-    }
+    const roots = matrices.map((u, k) => rootOf(added(u, this.whitening.v), `The sum of component ${k + 1} and V`));
+    this.sample.logDensities(roots.map(invertLower), this.densities);
     return this.densities;
   }
 
