@@ -21,7 +21,8 @@ it.each([
     const expected = multiply(lower, a);
     multiplyByLower(lower, a);
     close(a, expected);
-  }));
+  }),
+);
 
 it("gives a large Gram matrix the normal density that Cholesky's factor does", () =>
   onBothBackends(() => {
