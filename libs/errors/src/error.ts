@@ -81,6 +81,10 @@ const SYSTEM_ERRORS: Record<string, [Code, string, string] | undefined> = {
   ERR_WORKER_OUT_OF_MEMORY: [Code.ResourceExhausted, 'OUT_OF_MEMORY', 'the task ran out of memory.'],
 };
 
+/** What the engine says when a collection or a string can grow no further. */
+const ENGINE_LIMITS =
+  /^((Map|Set) maximum size exceeded|Array buffer allocation failed|Invalid string length|Cannot create a string longer)/;
+
 /** Turns anything thrown into our error type. */
 export function toLocusmeshError(thrown: unknown): LocusmeshError {
   if (thrown instanceof LocusmeshError) return thrown;
@@ -90,6 +94,10 @@ export function toLocusmeshError(thrown: unknown): LocusmeshError {
     const [status, reason, cause] = known;
     const details = path === undefined ? { message: cause } : { message: `${path}: ${cause}`, metadata: { path } };
     return new LocusmeshError(status, reason, { ...details, cause: thrown });
+  }
+  if (ENGINE_LIMITS.test(message ?? '')) {
+    const sentence = `The input is too large to hold in memory (${message}); split it, or use fewer rows.`;
+    return new LocusmeshError(Code.FailedPrecondition, 'PROBLEM_TOO_LARGE', { message: sentence, cause: thrown });
   }
   return new LocusmeshError(Code.Internal, 'INTERNAL', {
     message: `Internal error: ${message ?? String(thrown)}`,

@@ -1,8 +1,9 @@
-export { type ByteStream, openBytes, readBytes } from './bytes/open-bytes';
+export { requireLegible } from './bytes/code-pages';
+export { isFile } from './bytes/is-file';
 export { SeekableFile } from './bytes/seekable-file';
-export { type RemoteFile, standIns } from './bytes/stand-ins';
-export { decodeText, openText, readText } from './bytes/text';
+export { readText } from './bytes/text';
 export { GrowingArray } from './growing-array';
+export { readJsonFile } from './json';
 export {
   type LabelledMatrix,
   type LabelledVector,
@@ -15,9 +16,12 @@ export {
   readVectorFor,
   writeMatrix,
 } from './labelled';
+export { forEachLine, readWordsByLine, unquoted } from './lists';
 export { isNpy, readNpy, writeFloats, writeNpy } from './npy';
 export { readSquareMatrixFor, shrinkSquareMatrix, squareMatrixFor } from './square-matrix';
 export { parseDecimal } from './table/numbers';
+export { openTable } from './table/open-table';
+export { readPosition } from './table/positions';
 export type { Row } from './table/row';
-export { type Table, type TableOptions, openTable } from './table/table-reader';
+export type { Table, TableOptions } from './table/table';
 export { type Cell, type Columns, FULL_PRECISION, TableWriter, writeColumns, writeRows } from './table/table-writer';

@@ -1,9 +1,11 @@
 // Vectors and matrices whose rows are named by their first column.
-import { badFile, plural, quote } from '@locusmesh/errors';
+import { badFile, formatCount, plural, quote } from '@locusmesh/errors';
 import type { FloatArray, Matrix } from '@locusmesh/math';
 import { GrowingArray } from './growing-array';
+import { MOST_CELLS, MOST_NAMED_ROWS } from './limits';
 import type { Row } from './table/row';
-import { type Table, openTable } from './table/table-reader';
+import { openTable } from './table/open-table';
+import type { Table } from './table/table';
 import { TableWriter, type WriterOptions } from './table/table-writer';
 
 /** Rows with names, and the file that they came from. */
@@ -26,7 +28,10 @@ export interface LabelledMatrix<Data extends FloatArray = Float64Array> extends 
 /** Goes through a table's rows, and returns their names: those in `idColumn`, or their numbers if it is −1. */
 export async function readNamedRows(table: Table, idColumn: number, visit: (row: Row) => void): Promise<string[]> {
   const lines = new Map<string, number>();
+  table.use(idColumn);
   await table.forEachRow((row) => {
+    if (lines.size === MOST_NAMED_ROWS)
+      throw row.error('FILE_TOO_LARGE', `there are more rows than the limit of ${formatCount(MOST_NAMED_ROWS)}.`);
     const id = idColumn < 0 ? `${lines.size + 1}` : row.text(idColumn);
     const earlier = lines.get(id);
     if (earlier !== undefined) throw row.error('DUPLICATE_ID', `${quote(id)} is repeated from line ${earlier}.`);
@@ -55,15 +60,26 @@ export async function readVector(path: string, name: string): Promise<LabelledVe
 /** Which column of a matrix names its rows, and the names of the columns that follow it. */
 export function matrixColumnsOf(table: Table): { idColumn: number; columnNames: string[] } {
   const idColumn = idColumnBefore(table, table.width);
-  return { idColumn, columnNames: table.header.slice(idColumn + 1) };
+  return { idColumn, columnNames: table.namesFrom(idColumn + 1) };
 }
 
 /** A table with a header, row names in its first column, and numbers in the others. */
 export async function readMatrix(path: string): Promise<LabelledMatrix> {
-  const table = await openTable(path);
+  return matrixIn(await openTable(path));
+}
+
+export function requireRoom(row: Row, cells: number): void {
+  if (cells > MOST_CELLS)
+    throw row.error('FILE_TOO_LARGE', `there are more cells than the limit of ${formatCount(MOST_CELLS)}.`);
+}
+
+/** The same, from a table that has been opened. */
+export async function matrixIn(table: Table): Promise<LabelledMatrix> {
+  const { path } = table;
   const { idColumn, columnNames } = matrixColumnsOf(table);
   const values = new GrowingArray(Float64Array);
   const ids = await readNamedRows(table, idColumn, (row) => {
+    requireRoom(row, values.length + columnNames.length);
     for (let j = 0; j < columnNames.length; j++) values.push(row.numberOrMissing(idColumn + 1 + j, columnNames[j]));
   });
   return { path, ids, columnNames, matrix: { rows: ids.length, columns: columnNames.length, data: values.values() } };

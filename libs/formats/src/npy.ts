@@ -1,8 +1,9 @@
 // NumPy's .npy, as numpy.lib.format describes it.
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { badFile, quote } from '@locusmesh/errors';
+import { badFile, formatCount, quote } from '@locusmesh/errors';
 import { type FloatArray, type Matrix, kernelArray } from '@locusmesh/math';
 import { SeekableFile } from './bytes/seekable-file';
+import { LONGEST_NPY_HEADER } from './limits';
 
 const MAGIC = '\x93NUMPY';
 const HEADER_ALIGNMENT = 64;
@@ -28,6 +29,12 @@ export function readNpy(path: string): Matrix<FloatArray> {
   return SeekableFile.use(path, (file) => {
     const lengthBytes = file.read(6, 1)[0] === 1 ? 2 : 4;
     const headerLength = file.read(8, lengthBytes).readUIntLE(0, lengthBytes);
+    if (headerLength > LONGEST_NPY_HEADER)
+      throw badFile(
+        'BAD_NPY',
+        file,
+        `its header is longer than the limit of ${formatCount(LONGEST_NPY_HEADER)} bytes.`,
+      );
     const header = file.read(8 + lengthBytes, headerLength).toString('latin1');
     const type = /'descr':\s*'([<>=])f([48])'/.exec(header);
     const shape = /'shape':\s*\((\d+)L?,\s*(\d+)L?,?\s*\)/.exec(header);

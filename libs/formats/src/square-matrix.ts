@@ -1,7 +1,22 @@
-import { badFile, plural } from '@locusmesh/errors';
+import { badFile, formatCount, plural } from '@locusmesh/errors';
 import { type FloatArray, type Matrix, kernelMatrix } from '@locusmesh/math';
-import { type LabelledMatrix, type Labels, positionsOf, readMatrix } from './labelled';
+import { type LabelledMatrix, type Labels, matrixIn, positionsOf } from './labelled';
+import { LARGEST_ORDER } from './limits';
 import { isNpy, readNpy } from './npy';
+import { openTable } from './table/open-table';
+import type { Table } from './table/table';
+
+export function orderTooLarge(place: { path: string; line?: number }, order: number): Error {
+  const cause = `the matrix has ${plural(order, 'column')}, past the limit of ${formatCount(LARGEST_ORDER)}; use a smaller region.`;
+  return badFile('PROBLEM_TOO_LARGE', place, cause);
+}
+
+/** Refuses a square matrix by its first row, of which `labels` fields hold no numbers. */
+export async function requireSmallEnough(table: Table, labels = 0): Promise<Table> {
+  if (table.width - labels <= LARGEST_ORDER) return table;
+  await table.close();
+  throw orderTooLarge(table, table.width - labels);
+}
 
 /**
  * LD, or another matrix with a row and a column for each of the wanted variants, in kernel memory and in their order.
@@ -15,7 +30,8 @@ export async function readSquareMatrixFor(wanted: Labels, path: string): Promise
     const cause = `the matrix is ${matrix.rows} × ${matrix.columns}, but ${wanted.path} has ${plural(order, 'variant')}.`;
     throw badFile('SIZES_DIFFER', { path }, cause);
   }
-  return squareMatrixFor(wanted, await readMatrix(path));
+  const table = await requireSmallEnough(await openTable(path), 1);
+  return squareMatrixFor(wanted, await matrixIn(table));
 }
 
 /** The same, from a table that has been read. */

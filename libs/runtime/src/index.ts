@@ -1,5 +1,6 @@
 export { type Destinations, destinationOf, mainFolder, publish, stagingFolder } from './destinations';
 export type { Context, Handler, HandlerLoaders, LinkedFile, RequestInit, ServiceHandlers, TaskHandle } from './handler';
+export { besideInput } from './inputs/written-paths';
 export { expandInput } from './inputs/expand';
 export { pinTask } from './inputs/pin';
 export { identityOf } from './requests/identity';

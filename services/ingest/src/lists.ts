@@ -1,18 +1,9 @@
 // Files that list names.
 import { badFile, plural, quote } from '@locusmesh/errors';
-import { openTable, readText } from '@locusmesh/formats';
+import { openTable, readWordsByLine } from '@locusmesh/formats';
 import { IdIndex } from '@locusmesh/formats/ids';
 import type { Samples } from '@locusmesh/formats/panel';
 import type { Context } from '@locusmesh/runtime';
-
-const LONGEST_LIST = 400_000_000;
-
-/** The words of each line that has any, without their quotes. */
-export async function readWordsByLine(path: string, separators = /\s+/): Promise<string[][]> {
-  const lines = (await readText(path, LONGEST_LIST)).split('\n');
-  const wordsOf = (line: string): string[] => line.split(separators).map((word) => word.replace(/^"(.*)"$/, '$1'));
-  return lines.map((line) => wordsOf(line).filter(Boolean)).filter((words) => words.length);
-}
 
 /** Every word of a file, which may list all the variants of a genome. */
 export async function readIds(path: string): Promise<IdIndex> {

@@ -3,9 +3,9 @@ import { badFile, plural, quote } from '@locusmesh/errors';
 import { type FloatArray, type Matrix, kernelMatrix } from '@locusmesh/math';
 import type { LabelledVector, Labels } from '../labelled';
 import { isNpy } from '../npy';
-import { readSquareMatrixFor } from '../square-matrix';
+import { readSquareMatrixFor, requireSmallEnough } from '../square-matrix';
 import type { Row } from '../table/row';
-import { openTable } from '../table/table-reader';
+import { openTable } from '../table/open-table';
 
 async function readNamedValues(path: string, noun: string, valueOf: (row: Row) => number): Promise<LabelledVector> {
   const table = await openTable(path, { hasHeader: false });
@@ -55,7 +55,7 @@ export async function readBeatricePriors(path: string, variants: Labels): Promis
 export async function readBeatriceLd(path: string, variants: Labels): Promise<Matrix<FloatArray>> {
   if (/\.npy$/i.test(path) || isNpy(path)) return readSquareMatrixFor(variants, path);
   const order = variants.ids.length;
-  const table = await openTable(path, { hasHeader: false });
+  const table = await requireSmallEnough(await openTable(path, { hasHeader: false }));
   const matrix = table.width === order ? kernelMatrix(order, order) : undefined;
   let rows = 0;
   await table.forEachRow((row) => {

@@ -2,9 +2,12 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { Readable, type Transform, pipeline } from 'node:stream';
 import { createGunzip, createInflateRaw } from 'node:zlib';
-import { LocusmeshError, badFile, formatBytes, toLocusmeshError } from '@locusmesh/errors';
+import { LocusmeshError, badFile, formatBytes, formatCount, toLocusmeshError } from '@locusmesh/errors';
 import { remoteChunks, remoteFileAt } from './stand-ins';
+import { FREE_EXPANSION, MOST_EXPANSION } from '../limits';
+import { adviceOnContainer } from './foreign-formats';
 import { findZipEntry, verifyZipEntry } from './zip';
+import { throughZstd } from './zstd';
 
 /** A file's content, without its compression. Chunks are the reader's to keep. */
 export interface ByteStream {
@@ -17,11 +20,7 @@ const CHUNK_BYTES = 1 << 20;
 /** Compressed input is taken in smaller pieces, so that the share read follows the work done. */
 const READ_BYTES = 1 << 18;
 const MAGIC_BYTES = 8;
-const UNREADABLE: [magic: string, advice: string][] = [
-  ['425a68', 'it is compressed with bzip2; unpack it, or compress it with gzip.'],
-  ['fd377a585a00', 'it is compressed with xz; unpack it, or compress it with gzip.'],
-  ['d0cf11e0a1b11ae1', 'it is an Excel workbook; save the sheet as CSV or tab-separated text.'],
-];
+const CHECKED_BYTES = 16;
 
 /** Reads at least `count` bytes, if there are so many, and returns them with a stream that still begins with them. */
 export async function peek(
@@ -53,16 +52,20 @@ async function* through(chunks: AsyncIterable<Buffer>, inflater: Transform): Asy
   yield* pipeline(source, inflater, () => undefined) as AsyncIterable<Buffer>;
 }
 
-async function* throughZstd(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
-  const { Decompress } = await import('fzstd');
-  const ready: Buffer[] = [];
-  const decompressor = new Decompress((bytes) => ready.push(Buffer.from(bytes)));
+async function* limitingExpansion(
+  path: string,
+  chunks: AsyncIterable<Buffer>,
+  { ratio, bytesRead }: { ratio: number; bytesRead: () => number },
+): AsyncGenerator<Buffer, void> {
+  let length = 0;
   for await (const chunk of chunks) {
-    decompressor.push(chunk);
-    yield* ready.splice(0);
+    length += chunk.length;
+    if (length > Math.max(FREE_EXPANSION, ratio * bytesRead())) {
+      const cause = `it unpacks to more than the limit of ${formatCount(ratio)} times its size; if it is sound, unpack it first.`;
+      throw badFile('FILE_TOO_LARGE', { path }, cause);
+    }
+    yield chunk;
   }
-  decompressor.push(new Uint8Array(0), true);
-  yield* ready;
 }
 
 async function* namingDamage(path: string, chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
@@ -76,7 +79,7 @@ async function* namingDamage(path: string, chunks: AsyncIterable<Buffer>): Async
 }
 
 /** Opens a file or a pipe. gzip (of any number of members), zip and Zstandard are known by their content. */
-export async function openBytes(path: string): Promise<ByteStream> {
+export async function openBytes(path: string, mostExpansion = MOST_EXPANSION): Promise<ByteStream> {
   const stats = await stat(path).catch((error: unknown) => Promise.reject(toLocusmeshError(error)));
   const remote = remoteFileAt(path);
   const { size } = remote ?? stats;
@@ -107,9 +110,13 @@ export async function openBytes(path: string): Promise<ByteStream> {
     [head, chunks] = await peek(namingDamage(path, verifyZipEntry(entry, content)), MAGIC_BYTES);
   }
   if (startsWith('1f8b')) chunks = namingDamage(path, through(chunks, createGunzip(inflation)));
-  else if (startsWith('28b52ffd')) chunks = namingDamage(path, throughZstd(chunks));
-  const advice = UNREADABLE.find(([magic]) => startsWith(magic))?.[1];
-  if (advice) throw badFile('UNREADABLE_FORMAT', { path }, advice);
+  else if (startsWith('28b52ffd')) chunks = namingDamage(path, throughZstd(path, chunks));
+  const advice = adviceOnContainer(head);
+  if (advice) {
+    await chunks.next().then(() => chunks.return());
+    throw badFile('UNREADABLE_FORMAT', { path }, advice);
+  }
+  chunks = limitingExpansion(path, chunks, { ratio: mostExpansion, bytesRead: () => position });
   return { chunks, shareRead: () => (size ? Math.min(1, position / size) : 0) };
 }
 
@@ -125,7 +132,18 @@ export async function collect(path: string, { chunks }: ByteStream, limit: numbe
   return Buffer.concat(pieces);
 }
 
-/** A file's whole content, without its compression. One that is longer than `limit` bytes is refused. */
-export async function readBytes(path: string, limit: number): Promise<Buffer> {
-  return collect(path, await openBytes(path), limit);
+/**
+ * A file's whole content, without its compression. One that is longer than `limit` bytes is refused. `checkStart` sees
+ * the first bytes, so that a file of another kind is refused before the rest is read.
+ */
+export async function readBytes(path: string, limit: number, checkStart?: (head: Buffer) => void): Promise<Buffer> {
+  const stream = await openBytes(path);
+  const [head, chunks] = await peek(stream.chunks, CHECKED_BYTES);
+  try {
+    checkStart?.(head);
+  } catch (error) {
+    await stream.chunks.return();
+    throw error;
+  }
+  return collect(path, { ...stream, chunks }, limit);
 }

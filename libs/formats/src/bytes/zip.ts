@@ -1,6 +1,7 @@
 // The central directory of a zip archive, as PKWARE's APPNOTE.TXT lays it out, with its 64-bit extensions.
 import { crc32 } from 'node:zlib';
 import { badFile } from '@locusmesh/errors';
+import { WORKBOOK_ADVICE } from './foreign-formats';
 import { SeekableFile } from './seekable-file';
 
 export interface ZipEntry {
@@ -15,6 +16,8 @@ export interface ZipEntry {
 
 const END_OF_DIRECTORY = Buffer.from('504b0506', 'hex');
 const IN_ZIP64 = 0xffffffff;
+/** Of Excel, OpenDocument and Numbers. */
+const WORKBOOK_PARTS = ['[Content_Types].xml', 'xl/workbook.xml', 'content.xml', 'Index/Document.iwa'];
 const METHOD = { stored: 0, deflated: 8 };
 
 function readDirectory(file: SeekableFile): Buffer {
@@ -66,9 +69,8 @@ export function findZipEntry(path: string): ZipEntry {
     } catch {
       throw badFile('DAMAGED_FILE', file, 'the zip archive is truncated or corrupt; fetch the file again.');
     }
-    if (entries.some(({ name }) => name === '[Content_Types].xml' || name === 'content.xml')) {
-      throw badFile('UNREADABLE_FORMAT', file, 'it is a workbook; save the sheet as CSV or tab-separated text.');
-    }
+    if (entries.some(({ name }) => WORKBOOK_PARTS.includes(name)))
+      throw badFile('UNREADABLE_FORMAT', file, WORKBOOK_ADVICE);
     const entry = entries.sort((a, b) => b.size - a.size).at(0);
     if (!entry?.size) throw badFile('EMPTY_FILE', file, 'the zip archive holds no data.');
     if (!entry.isReadable) {
@@ -87,8 +89,10 @@ export function findZipEntry(path: string): ZipEntry {
 
 /** Unlike gzip, raw deflate has no checksum of its own. */
 export async function* verifyZipEntry(entry: ZipEntry, content: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
-  let checksum = 0;
+  let [checksum, length] = [0, 0];
   for await (const chunk of content) {
+    length += chunk.length;
+    if (length > entry.size) throw new Error('it is longer than it says');
     checksum = crc32(chunk, checksum);
     yield chunk;
   }

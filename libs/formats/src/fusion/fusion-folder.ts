@@ -2,7 +2,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { badFile, quote } from '@locusmesh/errors';
-import { openTable } from '../table/table-reader';
+import { openTable } from '../table/open-table';
 import { type FusionModel, readFusionModel } from './fusion-model';
 
 const ENDING = /\.wgt\.RDat$/i;

@@ -25,7 +25,7 @@ export interface FusionModel {
 function columnsOfSnps(snps: RObject | undefined): (string[] | undefined)[] {
   if (snps?.type === 'list') return snps.values.map(allelesOrText);
   const [cells, shape] = [stringsOf(snps), numbersOf(attributeOf(snps, 'dim'))];
-  if (!cells || shape?.length !== 2) return [];
+  if (!cells || shape?.length !== 2 || !cells.length || shape[0] * shape[1] !== cells.length || shape[0] < 1) return [];
   return Array.from({ length: shape[1] }, (_, j) => cells.slice(j * shape[0], (j + 1) * shape[0]));
 }
 

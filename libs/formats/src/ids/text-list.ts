@@ -1,5 +1,5 @@
 import { badInput } from '@locusmesh/errors';
-import { decodeText } from '../bytes/text';
+import { decodeText } from '../bytes/code-pages';
 import { GrowingArray } from '../growing-array';
 import type { TableWriter } from '../table/table-writer';
 

@@ -1,7 +1,8 @@
 import { badFile, quote } from '@locusmesh/errors';
 import { normaliseChromosome } from '@locusmesh/genetics';
 import { type Locus, locusName } from '@locusmesh/genetics/windows';
-import { openTable } from '../table/table-reader';
+import { openTable } from '../table/open-table';
+import { readPosition } from '../table/positions';
 
 /** A table of `chrom start stop` and perhaps `region_id`, in its own order. */
 export async function readLoci(path: string): Promise<Locus[]> {
@@ -12,8 +13,8 @@ export async function readLoci(path: string): Promise<Locus[]> {
   const loci = new Map<string, Locus>();
   await table.forEachRow((row) => {
     const chrom = normaliseChromosome(row.text(chromColumn));
-    const [start, stop] = [row.finiteNumber(startColumn, 'start'), row.finiteNumber(stopColumn, 'stop')];
-    if (!Number.isInteger(start) || !Number.isInteger(stop) || start < 0 || stop <= start) {
+    const [start, stop] = [readPosition(row, startColumn, 'start'), readPosition(row, stopColumn, 'stop')];
+    if (start < 0 || stop <= start) {
       throw row.error('BAD_REGION', `a region needs whole numbers with start below stop, not ${start} and ${stop}.`);
     }
     const name = row.text(nameColumn) || locusName({ chrom, start, stop });

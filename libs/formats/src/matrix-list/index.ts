@@ -1,9 +1,10 @@
 // Square matrices over named conditions: one alone, or a list stacked under the columns `component` and `condition`.
 import { badFile, plural, quote } from '@locusmesh/errors';
 import type { Matrix } from '@locusmesh/math';
-import { type Labels, positionsOf } from '../labelled';
+import { type Labels, positionsOf, requireRoom } from '../labelled';
 import type { Row } from '../table/row';
-import { type Table, openTable } from '../table/table-reader';
+import { openTable } from '../table/open-table';
+import type { Table } from '../table/table';
 import { FULL_PRECISION, TableWriter } from '../table/table-writer';
 
 export interface ListedMatrix {
@@ -38,11 +39,12 @@ async function readStacked(
   const rowOf = new Map(conditions.ids.map((name, i) => [name, i]));
   const matrices = new Map<string, Matrix>();
   try {
-    const columns = conditionOrder(conditions, { path: table.path, ids: table.header.slice(labelColumn + 1) });
+    const columns = conditionOrder(conditions, { path: table.path, ids: table.namesFrom(labelColumn + 1) });
     await table.forEachRow((row) => {
       const [name, label] = [nameOf(row), row.text(labelColumn)];
       const i = rowOf.get(label);
       if (i === undefined) throw row.error('IDS_DIFFER', `${quote(label)} is no condition of ${conditions.path}.`);
+      requireRoom(row, matrices.size * order * order);
       const matrix = matrices.get(name) ?? {
         rows: order,
         columns: order,

@@ -3,10 +3,11 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { badFile, badInput, plural, quote } from '@locusmesh/errors';
 import type { Genotypes } from '@locusmesh/genetics/genotypes';
-import type { Fileset } from './fileset';
+import { splitFields } from '../lists';
+import type { Fileset, VariantLine } from './fileset';
 import { readHeader } from './header-lines';
 import { Panel } from './panel';
-import type { SiteLine } from './site';
+import { needsRespelling, openRespelt, respelt } from './respelt';
 import { parseDosage, wrongSampleCount } from './vcf';
 
 const [TAB, SPACE] = [9, 32];
@@ -14,7 +15,7 @@ const SITE_FIELDS = 6;
 /** The first of these that any file has. */
 const FILE_NAMES = [/\.dosage\.gz$/, /\.dos\.gz$/, /^chr.*\.txt\.gz$/];
 
-function decode(site: SiteLine, into: Genotypes, separator: number): void {
+function decode(site: VariantLine, into: Genotypes, separator: number): void {
   const { bytes, restEnd } = site;
   const { dosages } = into;
   let sample = 0;
@@ -31,17 +32,20 @@ function decode(site: SiteLine, into: Genotypes, separator: number): void {
 
 async function openDosageFile(path: string, delimiter: string | undefined): Promise<Fileset> {
   const { firstRow, first } = await readHeader(path);
-  const fields = firstRow.split(delimiter ?? /[ \t]+/).filter(Boolean).length;
+  const isRespelt = needsRespelling(firstRow) && (delimiter === undefined || firstRow.includes('"'));
+  const [row, between] = isRespelt ? [respelt(firstRow, firstRow), undefined] : [firstRow, delimiter];
+  const fields = splitFields(row, between ?? /[ \t]+/, { path, line: first.line }).filter(Boolean).length;
   if (fields <= SITE_FIELDS) {
     const cause = `this row has ${plural(fields, 'field')}, but needs six and then the dosages; check the delimiter.`;
     throw badFile('WRONG_FIELD_COUNT', { path, line: first.line }, cause);
   }
   const ids = Array.from({ length: fields - SITE_FIELDS }, (_, i) => `${i + 1}`);
   const columns = { chrom: 0, id: 1, pos: 2, other: 3, counted: 4, cm: -1 };
-  const separator = delimiter?.charCodeAt(0);
+  const separator = between?.charCodeAt(0);
+  const openText = isRespelt ? () => openRespelt(path, firstRow) : undefined;
   return {
     samples: { ids, familyIds: ids.map(() => '0') },
-    sites: { path, first, columns, width: SITE_FIELDS, separator },
+    sites: { path, first, columns, width: SITE_FIELDS, separator, openText },
     isInline: true,
     openDecoder: () => ({ decode: (site, into) => decode(site, into, separator ?? SPACE) }),
   };

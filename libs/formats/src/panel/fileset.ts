@@ -1,6 +1,5 @@
 import type { Genotypes } from '@locusmesh/genetics/genotypes';
 import type { ByteStream } from '../bytes/open-bytes';
-import type { SiteLine } from './site';
 
 export interface Samples {
   /** Individual IDs, which may repeat across families. */
@@ -27,12 +26,23 @@ export interface SiteFile {
   separator?: number;
   /** The chromosome of every variant, where there is no column for it. */
   chrom?: string;
-  /** For lines that are put together from several files, and so can only be read from the start. */
+  /** For lines that are rewritten, or put together from several files, and so can only be read from the start. */
   openText?: () => Promise<ByteStream>;
 }
 
+/** A variant's line, as a decoder sees it. */
+export interface VariantLine extends Place {
+  bytes: Buffer;
+  /** What follows the fields that describe the variant, up to the line break. */
+  restStart: number;
+  restEnd: number;
+  text(column: number): string;
+  /** Bad input that names the file and the line. */
+  error(reason: string, cause: string): Error;
+}
+
 export interface Decoder {
-  decode(site: SiteLine, into: Genotypes): void;
+  decode(site: VariantLine, into: Genotypes): void;
   close?(): void;
 }
 

@@ -1,6 +1,9 @@
 import { badFile } from '@locusmesh/errors';
-import { decodeText, openText } from '../bytes/text';
+import { decodeNames } from '../bytes/code-pages';
+import { openText } from '../bytes/text';
+import { MOST_OPENING_LINES } from '../limits';
 import { LineBlocks, afterLineBreak, endOfLine } from '../table/line-blocks';
+import { tooManyOpeningLines } from '../table/sample';
 import type { Place } from './fileset';
 
 export interface Header {
@@ -12,7 +15,7 @@ export interface Header {
 }
 
 /** Reads past the lines that make a file's header. */
-export async function readHeader(path: string, isHeader = /^#/): Promise<Header> {
+export async function readHeader(path: string): Promise<Header> {
   const stream = await openText(path);
   const blocks = new LineBlocks(path, stream);
   let [lastLine, offset, line] = ['', 0, 1];
@@ -20,10 +23,11 @@ export async function readHeader(path: string, isHeader = /^#/): Promise<Header>
     while (!blocks.isDone) {
       const bytes = await blocks.next(Buffer.alloc(0), line);
       for (let at = 0; at < bytes.length; line++) {
+        if (line > MOST_OPENING_LINES + 1) throw tooManyOpeningLines(path);
         const end = endOfLine(bytes, at);
-        const text = decodeText(bytes.subarray(at, end)).trim();
+        const text = decodeNames(bytes.subarray(at, end)).trim();
         const first = { offset: offset + at, line, record: 0 };
-        if (text && !isHeader.test(text)) return { lastLine, firstRow: text, first };
+        if (text && !/^"?#/.test(text)) return { lastLine, firstRow: text, first };
         lastLine = text || lastLine;
         at = afterLineBreak(bytes, end);
       }

@@ -5,20 +5,22 @@ import { badFile, plural, quote } from '@locusmesh/errors';
 import { normaliseChromosome } from '@locusmesh/genetics';
 import { type Genotypes, MISSING_CALL } from '@locusmesh/genetics/genotypes';
 import type { ByteStream } from '../bytes/open-bytes';
-import { openText } from '../bytes/text';
-import { LineBlocks, afterLineBreak } from '../table/line-blocks';
-import { openTable } from '../table/table-reader';
+import { LineBlocks, afterLineBreak, endOfLine } from '../table/line-blocks';
+import { openTable } from '../table/open-table';
+import { readPosition } from '../table/positions';
 import { listInOrder } from './dosage';
-import type { Fileset, Samples } from './fileset';
+import type { Fileset, Samples, VariantLine } from './fileset';
+import { readHeader } from './header-lines';
 import { Panel } from './panel';
-import { type SiteLine, lineBreakFrom } from './site';
+import { openRespelt } from './respelt';
+import { isBlankLine, lineBreakFrom } from './site';
 
 const [SPACE, ASTERISK, DASH, ZERO, QUESTION_MARK] = [32, 42, 45, 48, 63];
 const HAP = /\.haps?(\.gz)?$/;
 const LINE_FEED = Buffer.from('\n');
 
 /** A `-` in second place marks a haploid call, `?` a missing one, and a `*` after an allele that it is unphased. */
-function decode(site: SiteLine, into: Genotypes): void {
+function decode(site: VariantLine, into: Genotypes): void {
   const { bytes, restEnd } = site;
   let haplotypes = 0;
   let first = 0;
@@ -44,11 +46,15 @@ function decode(site: SiteLine, into: Genotypes): void {
 /** Batches of the legend's rows, as the start of a line. 1000 Genomes' `rs123:10177:A:AC` is cut to its rs number. */
 async function* legendRows(path: string): AsyncGenerator<Buffer[], void> {
   const table = await openTable(path, { knownColumns: ['id', 'rsid', 'position', 'a0', 'a1'] });
+  const named = [table.column('id', 'rsid'), table.column('position', 'pos'), table.column('a0'), table.column('a1')];
+  const [idColumn, position, other, counted] = named.includes(-1) ? [0, 1, 2, 3].map((j) => table.use(j)) : named;
   const rows: Buffer[] = [];
   const batches = table.batches((row) => {
     if (row.count < 4) throw row.error('WRONG_FIELD_COUNT', 'a legend needs an id, a position and two alleles.');
-    const id = row.text(0).replace(/^(rs\d+):.*/, '$1');
-    rows.push(Buffer.from(`${id} ${row.finiteNumber(1, 'the position')} ${row.text(2)} ${row.text(3)} `));
+    const id = row.text(idColumn).replace(/^(rs\d+):.*/, '$1') || '.';
+    const line = `${id} ${readPosition(row, position, 'the position')} ${row.text(other)} ${row.text(counted)} `;
+    if (!/^(\S+ ){4}$/.test(line)) throw row.error('BAD_VARIANT', 'an id and two alleles are needed, without spaces.');
+    rows.push(Buffer.from(line));
   });
   try {
     while (!(await batches.next()).done) yield rows.splice(0);
@@ -59,7 +65,7 @@ async function* legendRows(path: string): AsyncGenerator<Buffer[], void> {
 
 /** The lines of a .hap, each behind its variant's row of the legend. */
 async function openJoined(hapPath: string, legendPath: string): Promise<ByteStream> {
-  const stream = await openText(hapPath);
+  const stream = await openRespelt(hapPath, (await readHeader(hapPath)).firstRow);
   const refuse = (comparison: string): Error =>
     badFile('SIZES_DIFFER', { path: hapPath }, `it has ${comparison} rows than ${legendPath} has variants.`);
   async function* chunks(): AsyncGenerator<Buffer, void> {
@@ -70,7 +76,12 @@ async function openJoined(hapPath: string, legendPath: string): Promise<ByteStre
     try {
       for await (const rows of legendRows(legendPath)) {
         for (const row of rows) {
-          while (at >= bytes.length) {
+          while (at >= bytes.length || isBlankLine(bytes, at)) {
+            if (at < bytes.length) {
+              pieces.push(LINE_FEED);
+              [at, line] = [afterLineBreak(bytes, endOfLine(bytes, at)), line + 1];
+              continue;
+            }
             yield Buffer.concat(pieces);
             if (blocks.isDone) throw refuse('fewer');
             [bytes, at, pieces] = [await blocks.next(Buffer.alloc(0), line), 0, []];

@@ -1,6 +1,6 @@
-import { statSync } from 'node:fs';
 import { badFile, badInput } from '@locusmesh/errors';
 import { normaliseChromosome } from '@locusmesh/genetics';
+import { isFile } from '../bytes/is-file';
 import { openBed } from './bed';
 import type { Fileset } from './fileset';
 import { Panel, type PanelPart } from './panel';
@@ -21,14 +21,6 @@ const CHROMOSOMES = [...numbered(1, 26), 'X', 'Y', 'XY', 'M', 'MT'];
 
 /** Finds a fileset of one format at a path, if there is one. */
 type Finder = (path: string) => (() => Promise<Fileset>) | undefined;
-
-export function isFile(path: string): boolean {
-  try {
-    return !statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
 
 /** The first of these endings that gives a file. The set is incomplete without one. */
 function companion(prefix: string, ...suffixes: string[]): string {

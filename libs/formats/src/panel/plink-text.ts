@@ -1,50 +1,68 @@
 // The sample and variant files of PLINK 1 and 2. A .fam is also a .psam, and a .bim a .pvar.
 import { badFile, plural } from '@locusmesh/errors';
-import { readText } from '../bytes/text';
+import { requireLegible } from '../bytes/code-pages';
+import { forEachLine, splitFields } from '../lists';
+import { findColumn, refuseHeader } from '../table/header';
 import { FileCache } from './file-cache';
 import type { Samples, SiteFile } from './fileset';
 import { readHeader } from './header-lines';
+import { needsRespelling, openRespelt, respelt } from './respelt';
 
-const LARGEST_SAMPLE_FILE = 500_000_000;
 const sampleFiles = new FileCache<Samples>(4);
-const siteFiles = new FileCache<Omit<SiteFile, 'path'>>();
+const siteFiles = new FileCache<Layout>();
+
+interface Layout extends Pick<SiteFile, 'first' | 'columns' | 'width'> {
+  firstRow: string;
+}
+
+/** Where a header has the family's and the individual's ID, or undefined for a line that is no header. */
+function idColumnsOf(fields: string[]): [family: number, individual: number] | undefined {
+  const individual = findColumn(fields, ['IID']);
+  return individual < 0 ? undefined : [findColumn(fields, ['FID']), individual];
+}
 
 export async function readSamples(path: string): Promise<Samples> {
   const known = sampleFiles.get(path);
   if (known) return known;
   const samples: Samples = { ids: [], familyIds: [] };
-  let idColumn = 1;
-  for (const [i, line] of (await readText(path, LARGEST_SAMPLE_FILE)).split('\n').entries()) {
-    const fields = line.trim().split(/[ \t]+/, 2);
-    if (!samples.ids.length && fields[0] === '#IID') idColumn = 0;
-    if (!fields[0] || (!samples.ids.length && fields[0].startsWith('#'))) continue;
-    if (fields.length <= idColumn) {
-      throw badFile('WRONG_FIELD_COUNT', { path, line: i + 1 }, 'a family ID and an individual ID are needed.');
+  let [family, individual] = [0, 1];
+  await forEachLine(path, (text, line) => {
+    const place = { path, line };
+    const fields = splitFields(respelt(text, text), /[ \t]+/, place);
+    if (!samples.ids.length) {
+      const named = /^##|^# /.test(text) ? undefined : idColumnsOf(fields);
+      if (named) [family, individual] = named;
+      if (named || fields[0].startsWith('#')) return;
     }
-    samples.ids.push(fields[idColumn]);
-    samples.familyIds.push(idColumn ? fields[0] : '0');
-  }
+    if (fields.length <= Math.max(family, individual))
+      throw badFile('WRONG_FIELD_COUNT', place, 'a family ID and an individual ID are needed.');
+    samples.ids.push(requireLegible(fields[individual], place));
+    samples.familyIds.push(family < 0 ? '0' : requireLegible(fields[family], place));
+  });
   if (!samples.ids.length) throw badFile('EMPTY_FILE', { path }, 'it lists no samples.');
   return sampleFiles.set(path, samples);
 }
 
-async function readLayout(path: string): Promise<Omit<SiteFile, 'path'>> {
+async function readLayout(path: string): Promise<Layout> {
   const { lastLine, firstRow, first } = await readHeader(path);
-  const count = firstRow.split(/[ \t]+/).length;
-  const implied = count === 5 ? '#CHROM ID POS ALT REF' : '#CHROM ID CM POS ALT REF';
+  const fieldsOf = (line: string): string[] =>
+    splitFields(respelt(line, firstRow), /[ \t]+/, { path, line: first.line });
+  const count = fieldsOf(firstRow).length;
   if (count < 5) {
     const cause = `this row has ${plural(count, 'field')}, but needs at least 5.`;
     throw badFile('WRONG_FIELD_COUNT', { path, line: first.line }, cause);
   }
-  const names = (lastLine.startsWith('#CHROM') ? lastLine : implied).split(/[ \t]+/);
+  const implied = count === 5 ? '#CHROM ID POS ALT REF' : '#CHROM ID CM POS ALT REF';
+  const names = fieldsOf(/^"?#CHROM/i.test(lastLine) ? lastLine : implied);
   const [chrom, id, pos, counted, other] = ['#CHROM', 'ID', 'POS', 'ALT', 'REF'].map((name) => {
-    if (!names.includes(name)) throw badFile('MISSING_COLUMN', { path }, `there is no column ${name}.`);
-    return names.indexOf(name);
+    if (findColumn(names, [name]) < 0) throw refuseHeader(path, names, `there is no column ${name}`);
+    return findColumn(names, [name]);
   });
-  const columns = { chrom, id, pos, counted, other, cm: names.indexOf('CM') };
-  return { first, columns, width: Math.max(...Object.values(columns)) + 1 };
+  const columns = { chrom, id, pos, counted, other, cm: findColumn(names, ['CM']) };
+  return { first, firstRow, columns, width: Math.max(...Object.values(columns)) + 1 };
 }
 
 export async function readSiteFile(path: string): Promise<SiteFile> {
-  return { ...(siteFiles.get(path) ?? siteFiles.set(path, await readLayout(path))), path };
+  const { firstRow, ...layout } = siteFiles.get(path) ?? siteFiles.set(path, await readLayout(path));
+  return { ...layout, path, openText: needsRespelling(firstRow) ? () => openRespelt(path, firstRow) : undefined };
 }

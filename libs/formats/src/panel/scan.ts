@@ -1,14 +1,14 @@
 // Goes through a fileset's variants: all of them, those of a region, or those at known places.
+import { isAscii } from 'node:buffer';
 import { badFile } from '@locusmesh/errors';
 import type { Region } from '@locusmesh/genetics';
 import type { ByteStream } from '../bytes/open-bytes';
-import { LineBlocks, afterLineBreak } from '../table/line-blocks';
+import { LineBlocks, afterLineBreak, endOfLine } from '../table/line-blocks';
 import { FileCache } from './file-cache';
 import type { Fileset, Place, SiteFile } from './fileset';
-import { SiteLine, lineBreakFrom } from './site';
+import { SiteLine, isBlankLine } from './site';
 import { isSeekable, openFromStart, skipping, textFrom } from './text-source';
 
-const [TAB, LINE_FEED, RETURN, SPACE] = [9, 10, 13, 32];
 /** About a thousand lines of a .bim, and so 200 kB of index for five million variants. */
 const SEGMENT_BYTES = 1 << 15;
 /** The same for lines that hold genotypes. Also the gap that is cheaper to read through than to seek over. */
@@ -21,16 +21,12 @@ interface Segment extends Region, Place {
 
 const indexes = new FileCache<{ segments: Segment[]; count: number }>();
 
-function isBlankLine(bytes: Buffer, at: number): boolean {
-  while (bytes[at] === SPACE || bytes[at] === TAB) at++;
-  return bytes[at] === LINE_FEED || bytes[at] === RETURN;
-}
-
 /** Visits the lines of a block until `visit` returns false, and moves `next` past them. */
 function scanBlock(bytes: Buffer, site: SiteLine, next: Place, visit: () => boolean): boolean {
+  site.isAscii = isAscii(bytes);
   for (let at = 0; at < bytes.length; next.line++) {
     if (isBlankLine(bytes, at)) {
-      at = afterLineBreak(bytes, lineBreakFrom(bytes, at));
+      at = afterLineBreak(bytes, endOfLine(bytes, at));
       continue;
     }
     site.offset = next.offset + at;

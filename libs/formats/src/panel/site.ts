@@ -1,9 +1,10 @@
 import { type LocusmeshError, badFile, plural, quote } from '@locusmesh/errors';
 import { Genotypes } from '@locusmesh/genetics/genotypes';
+import { decodeNames, requireLegible } from '../bytes/code-pages';
 import { ChromosomeReader } from '../ids/chromosome-reader';
 import { textOf } from '../ids/text-list';
 import { parseDecimal } from '../table/numbers';
-import type { Decoder, Fileset, Place } from './fileset';
+import type { Decoder, Fileset, VariantLine } from './fileset';
 
 const [TAB, LINE_FEED, RETURN, SPACE, COMMA, POINT] = [9, 10, 13, 32, 44, 46];
 const LARGEST_POSITION = 2 ** 31 - 1;
@@ -25,7 +26,7 @@ export interface Site {
   genotypes(): Genotypes;
 }
 
-export class SiteLine implements Site, Place {
+export class SiteLine implements Site, VariantLine {
   chrom = '';
   pos = 0;
   offset = 0;
@@ -34,7 +35,8 @@ export class SiteLine implements Site, Place {
   bytes: Buffer = Buffer.alloc(0);
   readonly starts: Int32Array;
   readonly ends: Int32Array;
-  /** What follows the fields that describe the variant, up to the line break. */
+  /** Whether all of `bytes` is, so that a field can be copied as it lies. */
+  isAscii = true;
   restStart = 0;
   restEnd = 0;
   private readonly chromosomes = new ChromosomeReader();
@@ -89,7 +91,10 @@ export class SiteLine implements Site, Place {
   }
 
   text(column: number): string {
-    return textOf(this.bytes, this.starts[column], this.ends[column]);
+    const { bytes, starts, ends, line } = this;
+    if (this.isAscii) return textOf(bytes, starts[column], ends[column]);
+    const text = decodeNames(bytes.subarray(starts[column], ends[column]));
+    return requireLegible(text, { path: this.fileset.sites.path, line });
   }
 
   error(reason: string, cause: string): LocusmeshError {
@@ -112,17 +117,27 @@ export class SiteLine implements Site, Place {
       if (separator < 0) while (byte > SPACE) byte = bytes[++at];
       else while (byte !== separator && byte !== LINE_FEED && byte !== RETURN) byte = bytes[++at];
       ends[field] = at;
+      if (separator < 0) continue;
+      while (bytes[starts[field]] === SPACE && starts[field] < at) starts[field]++;
+      while (bytes[ends[field] - 1] === SPACE && ends[field] > starts[field]) ends[field]--;
     }
     this.chrom = chrom ?? this.chromosomes.read(bytes, starts[columns.chrom], ends[columns.chrom]);
     const pos = parseDecimal(bytes, starts[columns.pos], ends[columns.pos]);
-    if (!Number.isInteger(pos) || Math.abs(pos) > LARGEST_POSITION) {
-      const cause = `the position is ${quote(this.text(columns.pos))}, which is not a whole number below 2³¹.`;
+    const mayHideThousands =
+      pos < 1000 && ends[columns.pos] - starts[columns.pos] > 4 && bytes[ends[columns.pos] - 4] === POINT;
+    if (!Number.isInteger(pos) || Math.abs(pos) > LARGEST_POSITION || mayHideThousands) {
+      const cause = `the position is ${quote(this.text(columns.pos))}, which is not a whole number below 2³¹ without separators.`;
       throw this.error('BAD_POSITION', cause);
     }
     this.pos = pos;
     this.restStart = at;
     return (this.restEnd = lineBreakFrom(bytes, at));
   }
+}
+
+export function isBlankLine(bytes: Buffer, at: number): boolean {
+  while (bytes[at] === SPACE || bytes[at] === TAB) at++;
+  return bytes[at] === LINE_FEED || bytes[at] === RETURN;
 }
 
 /** Lines of genotypes are long enough for the native search to pay. */

@@ -5,10 +5,12 @@ import type { ByteStream } from '../bytes/open-bytes';
 import { SeekableFile } from '../bytes/seekable-file';
 import { openText } from '../bytes/text';
 import { GrowingArray } from '../growing-array';
+import { MOST_SPARSE_EXPANSION } from '../limits';
 import { FileCache } from './file-cache';
 import type { SiteFile } from './fileset';
 
 const BGZF_HEADER_BYTES = 18;
+const LARGEST_BGZF_BLOCK = 1 << 16;
 const [FIRST_READ, LARGEST_READ] = [1 << 16, 1 << 20];
 
 /** Where each block starts, and last where the file ends: in the file, and in its text. */
@@ -42,7 +44,7 @@ function listBlocks(file: SeekableFile): Blocks | undefined {
 function inflateBlock(file: SeekableFile, { inFile }: Blocks, block: number): Buffer {
   const stored = file.read(inFile[block], inFile[block + 1] - inFile[block]);
   try {
-    return gunzipSync(stored, { chunkSize: FIRST_READ });
+    return gunzipSync(stored, { chunkSize: FIRST_READ, maxOutputLength: LARGEST_BGZF_BLOCK });
   } catch {
     throw badFile('DAMAGED_FILE', file, `the compressed data is corrupt at byte ${inFile[block]}.`);
   }
@@ -69,7 +71,8 @@ export async function isSeekable(sites: SiteFile): Promise<boolean> {
   return (await accessOf(sites)) !== 'stream';
 }
 
-export const openFromStart = (sites: SiteFile): Promise<ByteStream> => sites.openText?.() ?? openText(sites.path);
+export const openFromStart = (sites: SiteFile): Promise<ByteStream> =>
+  sites.openText?.() ?? openText(sites.path, MOST_SPARSE_EXPANSION);
 
 export async function* skipping(chunks: AsyncGenerator<Buffer, void>, count: number): AsyncGenerator<Buffer, void> {
   for await (const chunk of chunks) {

@@ -82,7 +82,7 @@ export class PanelVariants {
     let at = this.textStarts.data[this.count - 1];
     at = this.appendAllele(at, bytes, starts[counted], ends[counted]);
     at = this.appendAllele(at, bytes, starts[other], ends[other]);
-    if (site.hasId) at = this.append(at, bytes, starts[id], ends[id]);
+    if (site.hasId && site.isAscii) at = this.append(at, bytes, starts[id], ends[id]);
     else {
       const made = Buffer.from(site.id);
       at = this.append(at, made, 0, made.length);

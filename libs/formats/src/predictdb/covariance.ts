@@ -1,14 +1,13 @@
-import { quote } from '@locusmesh/errors';
+import { formatCount, quote } from '@locusmesh/errors';
 import { type Matrix, zeros } from '@locusmesh/math';
 import { IdIndex } from '../ids';
+import { MOST_GENE_VARIANTS } from '../limits';
 import { quickScanner } from '../table/quick-scanner';
 import type { Row } from '../table/row';
-import { openTable } from '../table/table-reader';
+import { openTable } from '../table/open-table';
 
 export const COVARIANCE_HEADER = ['GENE', 'RSID1', 'RSID2', 'VALUE'] as const;
 
-/** A triangle of this order takes 1.8 GB. */
-const MOST_VARIANTS = 20_000;
 const [LINE_FEED, RETURN] = [10, 13];
 const [ASCENDING, DESCENDING] = [1, 2];
 
@@ -23,7 +22,7 @@ export class GeneCovariance {
   private values = new Float64Array(1 << 12);
   /** In which orders each pair has been given. */
   private given = new Uint8Array(1 << 12);
-  private readonly isLeading = new Uint8Array(MOST_VARIANTS);
+  private readonly isLeading = new Uint8Array(MOST_GENE_VARIANTS);
 
   /** NaN for a pair that is NA or absent, and for the variant −1. */
   between(i: number, j: number): number {
@@ -69,9 +68,12 @@ export class GeneCovariance {
 
   private grow(row: Row): void {
     const { size } = this.variants;
-    if (size > MOST_VARIANTS)
-      throw row.error('PROBLEM_TOO_LARGE', `${quote(this.gene)} has over ${MOST_VARIANTS} variants, the limit.`);
-    const length = cellOf(Math.min(MOST_VARIANTS, Math.ceil(1.5 * size)), 0);
+    if (size > MOST_GENE_VARIANTS)
+      throw row.error(
+        'PROBLEM_TOO_LARGE',
+        `${quote(this.gene)} has more variants than the limit of ${formatCount(MOST_GENE_VARIANTS)}.`,
+      );
+    const length = cellOf(Math.min(MOST_GENE_VARIANTS, Math.ceil(1.5 * size)), 0);
     const [values, given] = [new Float64Array(length), new Uint8Array(length)];
     values.set(this.values);
     given.set(this.given);

@@ -1,6 +1,7 @@
 import { LocusmeshError, badFile } from '@locusmesh/errors';
 import type { SqlJsStatic } from 'sql.js';
 import { readBytes } from '../bytes/open-bytes';
+import { LARGEST_DATABASE } from '../limits';
 import { type SqlValue, SqlitePages } from './sqlite-pages';
 
 export interface SqlTable {
@@ -9,8 +10,9 @@ export interface SqlTable {
   forEachRow(visit: (values: (SqlValue | undefined)[]) => void): void;
 }
 
-const LARGEST_DATABASE = 1.5e9;
 const MAGIC = 'SQLite format 3';
+/** A row's pointer, length, number and header. */
+const LEAST_ROW_BYTES = 6;
 const COLUMN =
   /\s*(?:"((?:[^"]|"")*)"|`([^`]*)`|\[([^\]]*)\]|([\w$]+))(?:\s+(?:text|real|int|integer|num|numeric|double|float))?\s*[,)]/giy;
 
@@ -28,21 +30,31 @@ function plainColumns(sql: string): string[] | undefined {
   return columns.map(([, ...spellings]) => (spellings.find(Boolean) ?? '').replaceAll('""', '"'));
 }
 
+function endlessView(path: string, name: string): Error {
+  const cause = `\`${name}\` is a view that is recursive, or has more rows than the file can hold; store it as a table.`;
+  return badFile('FILE_TOO_LARGE', { path }, cause);
+}
+
 /** For views, and tables with constraints or defaults. */
-async function throughEngine(bytes: Buffer, name: string): Promise<SqlTable> {
+async function throughEngine(path: string, bytes: Buffer, name: string): Promise<SqlTable> {
   const database = new (await loadSqlite()).Database(bytes);
   try {
     const statement = database.prepare(`SELECT * FROM ${name}`);
     const rows: SqlValue[][] = [];
-    while (statement.step())
+    while (statement.step()) {
+      if (rows.length * LEAST_ROW_BYTES > bytes.length) throw endlessView(path, name);
       rows.push(statement.get().map((value) => (value instanceof Uint8Array ? Buffer.from(value).toString() : value)));
+    }
     return { columns: statement.getColumnNames(), forEachRow: (visit) => rows.forEach((row) => visit(row)) };
   } finally {
     database.close();
   }
 }
 
-async function findTable(bytes: Buffer, name: string): Promise<SqlTable | undefined> {
+/** SQLite does not ask for the word RECURSIVE. */
+const isRecursive = (sql: string): boolean => /\bWITH\b/i.test(sql) && /\bUNION\b/i.test(sql);
+
+async function findTable(path: string, bytes: Buffer, name: string): Promise<SqlTable | undefined> {
   const pages = new SqlitePages(bytes);
   const entries: SqlValue[][] = [];
   pages.forEachRow(1, (entry) => entries.push([...entry]));
@@ -52,9 +64,11 @@ async function findTable(bytes: Buffer, name: string): Promise<SqlTable | undefi
   if (!entry) return undefined;
   const [, , , root, sql] = entry;
   const columns = plainColumns(String(sql));
-  return columns
-    ? { columns, forEachRow: (visit) => pages.forEachRow(Number(root), visit) }
-    : throughEngine(bytes, name);
+  if (columns) return { columns, forEachRow: (visit) => pages.forEachRow(Number(root), visit) };
+  const mayRecurse =
+    entry[0] === 'view' && entries.some(([type, , , , text]) => type === 'view' && isRecursive(String(text)));
+  if (mayRecurse) throw endlessView(path, name);
+  return throughEngine(path, bytes, name);
 }
 
 /** Gives `read` the tables of these lower-case names, or undefined for those that are absent. */
@@ -63,11 +77,12 @@ export async function withTables<Result>(
   names: string[],
   read: (tables: (SqlTable | undefined)[]) => Result,
 ): Promise<Result> {
-  const bytes = await readBytes(path, LARGEST_DATABASE);
-  if (bytes.toString('latin1', 0, MAGIC.length) !== MAGIC)
-    throw badFile('NOT_A_DATABASE', { path }, 'this is not an SQLite database, which a PredictDB model is.');
+  const bytes = await readBytes(path, LARGEST_DATABASE, (head) => {
+    if (head.toString('latin1', 0, MAGIC.length) !== MAGIC)
+      throw badFile('NOT_A_DATABASE', { path }, 'this is not an SQLite database, which a PredictDB model is.');
+  });
   try {
-    return read(await Promise.all(names.map((name) => findTable(bytes, name))));
+    return read(await Promise.all(names.map((name) => findTable(path, bytes, name))));
   } catch (error) {
     if (error instanceof LocusmeshError || error instanceof TypeError) throw error;
     throw badFile('DAMAGED_FILE', { path }, 'the database is truncated or corrupt; fetch the file again.');

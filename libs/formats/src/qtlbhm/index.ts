@@ -1,8 +1,9 @@
 // qtlBHM's inputs, which have no header.
 import { badFile, plural, quote } from '@locusmesh/errors';
 import { GrowingArray } from '../growing-array';
+import { readPosition } from '../table/positions';
 import type { Row } from '../table/row';
-import { openTable } from '../table/table-reader';
+import { openTable } from '../table/open-table';
 
 export interface QtlTable {
   locusNames: string[];
@@ -26,16 +27,6 @@ async function forEachRecord(
   visit: (row: Row) => void,
 ): Promise<void> {
   const table = await openTable(path, { hasHeader: false, raggedRows: 'keep' });
-  // A short first row looks like a title to the table reader.
-  const short = table.preamble.find((line) => /^[^#\s]\S*\s+(\S+\.)?\d+(\s+[-\d.e]+)?\s*$/.test(line));
-  if (short !== undefined) {
-    await table.close();
-    throw badFile(
-      'WRONG_FIELD_COUNT',
-      { path },
-      `the first row, ${quote(short)}, is short; it needs ${layout.fields}.`,
-    );
-  }
   let isFirst = true;
   await table.forEachRow((row) => {
     if (isFirst && /^(#|(track|browser)( |$))/.test(row.text(0))) return;
@@ -46,17 +37,6 @@ async function forEachRecord(
     isFirst = false;
     if (!isHeader) visit(row);
   });
-}
-
-/** 1.000 is refused too, as its point may mark thousands. */
-function positionOf(row: Row, column: number, name: string): number {
-  const position = row.finiteNumber(column, name);
-  const mayHideThousands = position < 1000 && /\.\d{3}$/.test(row.text(column));
-  if (Number.isInteger(position) && !mayHideThousands) return position;
-  throw row.error(
-    'BAD_POSITION',
-    `${name} is ${quote(row.text(column))}; write it as a whole number without separators.`,
-  );
 }
 
 function numberFor(name: string, numbers: Map<string, number>): number {
@@ -108,7 +88,7 @@ export async function readLabelledIntervals(paths: readonly string[]): Promise<L
   const intervals: LabelledInterval[] = [];
   for (const path of paths) {
     await forEachRecord(path, { fields: 'a chromosome, a start, an end and a label', numbers: [1, 2] }, (row) => {
-      const [start, end] = [positionOf(row, 1, 'the start'), positionOf(row, 2, 'the end')];
+      const [start, end] = [readPosition(row, 1, 'the start'), readPosition(row, 2, 'the end')];
       if (end < start) throw row.error('BAD_INTERVAL', `the interval ends at ${end}, before it starts at ${start}.`);
       intervals.push({ chrom: row.text(0), start, end, label: row.text(3) });
     });

@@ -1,14 +1,10 @@
 import { badFile, plural, quote } from '@locusmesh/errors';
-import { decodeText } from '../bytes/text';
+import { decodeDeclared, fromWindows1252 } from '../bytes/code-pages';
+import { DEEPEST_R_OBJECT, LONGEST_LINE, MOST_IMPLIED_VALUES, MOST_R_OBJECTS } from '../limits';
 import { CODE, FLAG } from './codes';
 import { type RContents, type RObject, R_NULL, membersOf, numbersOf, rStrings } from './r-object';
 import type { XdrInput } from './xdr-input';
 
-const DEEPEST = 500;
-const MOST_OBJECTS = 10_000_000;
-const LONGEST_STRING = 1 << 26;
-/** Of sequences such as 1:n, which take a few bytes whatever their length. */
-const MOST_IMPLIED_VALUES = 50_000_000;
 const CELLS: number[] = [CODE.pairlist, CODE.call, CODE.closure, CODE.promise, CODE.dots];
 const ATTRIBUTED_CODE_CELLS: number[] = [CODE.pairlistWithAttributes, CODE.callWithAttributes];
 const CODE_CELLS: number[] = [CODE.pairlist, CODE.call, ...ATTRIBUTED_CODE_CELLS];
@@ -24,15 +20,22 @@ export class Unserialiser {
   constructor(
     private readonly path: string,
     private readonly input: XdrInput,
+    /** That of the strings which do not say their own. */
+    private readonly encoding: string,
   ) {}
 
   item(flags = this.input.integer()): RObject {
-    if (++this.objects > MOST_OBJECTS) throw this.tooLarge(`it holds over ${plural(MOST_OBJECTS, 'object')}`);
+    this.count(1);
     return this.nested(() => this.bareItem(flags) ?? this.withAttributes(this.contents(flags), flags));
   }
 
+  private count(objects: number): void {
+    this.objects += objects;
+    if (this.objects > MOST_R_OBJECTS) throw this.tooLarge(`it holds over ${plural(MOST_R_OBJECTS, 'object')}`);
+  }
+
   private nested<Result>(read: () => Result): Result {
-    if (++this.depth > DEEPEST) throw this.tooLarge(`its objects are nested over ${DEEPEST} deep`);
+    if (++this.depth > DEEPEST_R_OBJECT) throw this.tooLarge(`its objects are nested over ${DEEPEST_R_OBJECT} deep`);
     const result = read();
     this.depth--;
     return result;
@@ -141,13 +144,15 @@ export class Unserialiser {
     const length = input.integer();
     if (length === -1) return null;
     const bytes = input.take(length);
-    if (length > LONGEST_STRING) throw this.tooLarge(`a string has over ${plural(LONGEST_STRING, 'byte')}`);
-    return flags & FLAG.ascii ? bytes.toString('latin1') : decodeText(bytes);
+    if (length > LONGEST_LINE) throw this.tooLarge(`a string has over ${plural(LONGEST_LINE, 'byte')}`);
+    if (flags & FLAG.ascii) return bytes.toString('latin1');
+    if (flags & FLAG.latin1) return fromWindows1252(bytes.toString('latin1'));
+    return decodeDeclared(bytes, flags & FLAG.utf8 ? '' : this.encoding).normalize();
   }
 
   private strings(): (string | null)[] {
     const length = this.input.length(8);
-    if (length > MOST_IMPLIED_VALUES) throw this.tooLarge(`a vector has over ${plural(MOST_IMPLIED_VALUES, 'string')}`);
+    this.count(length);
     return Array.from({ length }, () => this.string());
   }
 
@@ -174,6 +179,7 @@ export class Unserialiser {
     if (name.startsWith('wrap_') && inner) return inner;
     const numbers = numbersOf(inner ?? state);
     if (name === 'deferred_string' && numbers) {
+      this.count(numbers.length);
       const spell = (value: number): string | null => (Number.isNaN(value) ? null : `${Number(value.toPrecision(15))}`);
       return { type: 'character', values: Array.from(numbers, spell) };
     }
@@ -187,8 +193,9 @@ export class Unserialiser {
     if (this.impliedValues > MOST_IMPLIED_VALUES) {
       throw this.tooLarge(`its sequences have over ${plural(MOST_IMPLIED_VALUES, 'value')}`);
     }
-    const values = new Float64Array(length).map((_, i) => first + i * step);
-    return name === 'compact_intseq' ? { type: 'integer', values: new Int32Array(values) } : { type: 'double', values };
+    const values = name === 'compact_intseq' ? new Int32Array(length) : new Float64Array(length);
+    for (let i = 0; i < length; i++) values[i] = first + i * step;
+    return values instanceof Int32Array ? { type: 'integer', values } : { type: 'double', values };
   }
 
   /** A compiled function: its instructions, and then its constants. */

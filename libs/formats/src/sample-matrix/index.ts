@@ -1,8 +1,9 @@
 import { badFile, plural, quote } from '@locusmesh/errors';
 import { GrowingArray } from '../growing-array';
-import { type Labels, readNamedRows } from '../labelled';
+import { type Labels, readNamedRows, requireRoom } from '../labelled';
 import type { Row } from '../table/row';
-import { type Table, openTable } from '../table/table-reader';
+import { openTable } from '../table/open-table';
+import type { Table } from '../table/table';
 
 export interface SampleTable extends Labels {
   columnNames: string[];
@@ -41,7 +42,7 @@ function completeNumber(row: Row, column: number, name: string): number {
 export async function readSampleTable(path: string, { mayBeMissing = false } = {}): Promise<SampleTable> {
   const table = await openTable(path);
   const first = idColumnOf(table) + 1;
-  const columnNames = table.header.slice(first);
+  const columnNames = table.namesFrom(first);
   const columns = columnNames.length;
   const digitRows: Uint8Array[] = [];
   let numbers: GrowingArray<Float64Array> | undefined;
@@ -49,9 +50,11 @@ export async function readSampleTable(path: string, { mayBeMissing = false } = {
     if (!numbers) {
       const digits = new Uint8Array(columns);
       if (readDigits(row, first, digits)) return void digitRows.push(digits);
+      requireRoom(row, digitRows.length * columns);
       numbers = new GrowingArray(Float64Array);
       for (const earlier of digitRows.splice(0)) for (const digit of earlier) numbers.push(digit);
     }
+    requireRoom(row, numbers.length + columns);
     for (let j = 0; j < columns; j++) {
       const name = columnNames[j];
       numbers.push(mayBeMissing ? row.numberOrMissing(first + j, name) : completeNumber(row, first + j, name));

@@ -1,22 +1,23 @@
-import { badFile } from '@locusmesh/errors';
+import { badFile, plural } from '@locusmesh/errors';
 import { type Matrix, zeros } from '@locusmesh/math';
 import { openText } from '../bytes/text';
+import { LARGEST_ORDER } from '../limits';
+import { orderTooLarge } from '../square-matrix';
 import { LineBlocks, afterLineBreak, endOfLine } from '../table/line-blocks';
 import { Row, WHITESPACE } from '../table/row';
 
 const PERCENT = 37;
 const BANNER = /^%%MatrixMarket\s+matrix\s+coordinate\s+(?:real|integer|double)\s+(general|symmetric)/i;
-const LARGEST_ORDER = 23_000;
 
 /** Visits the lines that are neither empty nor comments. */
-async function forEachLine(path: string, visit: (row: Row, isSymmetric: boolean) => void): Promise<void> {
+async function forEachEntry(path: string, visit: (row: Row, isSymmetric: boolean) => void): Promise<void> {
   const blocks = new LineBlocks(path, await openText(path));
   const row = new Row(path, WHITESPACE);
   let symmetry: string | undefined;
   try {
     while (!blocks.isDone) {
       const bytes = await blocks.next(Buffer.alloc(0), row.line + 1);
-      symmetry ??= BANNER.exec(bytes.toString('latin1', 0, 100))?.[1].toLowerCase();
+      symmetry ??= BANNER.exec(bytes.toString('latin1', 0, 100).trimStart())?.[1].toLowerCase();
       if (!symmetry)
         throw badFile('NOT_A_MATRIX', { path }, 'this is no Matrix Market file of coordinates and numbers.');
       for (let at = 0; at < bytes.length;) {
@@ -37,18 +38,29 @@ function countOf(row: Row, column: number, most: number): number {
   throw row.error('BAD_VALUE', `field ${column + 1} must be a whole number from 1 to ${most}.`);
 }
 
+/** The line of sizes costs nothing to write, so it is checked before anything is allocated. */
+function announcedMatrix(row: Row, expectedOrder: number): Matrix {
+  const [rows, columns] = [countOf(row, 0, Number.MAX_SAFE_INTEGER), countOf(row, 1, Number.MAX_SAFE_INTEGER)];
+  if (columns > LARGEST_ORDER) throw orderTooLarge(row, columns);
+  if (rows === expectedOrder && columns === expectedOrder) return zeros(rows, columns);
+  throw row.error(
+    'SIZES_DIFFER',
+    `the matrix is ${rows} × ${columns}, but ${plural(expectedOrder, 'variant')} are listed for it.`,
+  );
+}
+
 /** The coordinate form, which R's `writeMM` writes. */
-export async function readMatrixMarket(path: string): Promise<Matrix> {
+export async function readMatrixMarket(path: string, expectedOrder: number): Promise<Matrix> {
   let matrix: Matrix | undefined;
   let awaited = 0;
-  await forEachLine(path, (row, isSymmetric) => {
+  await forEachEntry(path, (row, isSymmetric) => {
     if (row.count !== 3) throw row.error('WRONG_FIELD_COUNT', 'each line needs three numbers.');
-    const [i, j] = [countOf(row, 0, matrix?.rows ?? LARGEST_ORDER), countOf(row, 1, matrix?.columns ?? LARGEST_ORDER)];
     const value = row.numberOrMissing(2, 'the value');
     if (!matrix) {
-      [matrix, awaited] = [zeros(i, j), value];
+      [matrix, awaited] = [announcedMatrix(row, expectedOrder), value];
       return;
     }
+    const [i, j] = [countOf(row, 0, matrix.rows), countOf(row, 1, matrix.columns)];
     matrix.data[(i - 1) * matrix.columns + j - 1] = value;
     if (isSymmetric) matrix.data[(j - 1) * matrix.columns + i - 1] = value;
     awaited--;

@@ -1,5 +1,6 @@
 import { kernelVector } from '@locusmesh/math';
 import { openBytes, peek } from '../bytes/open-bytes';
+import { MOST_SPARSE_EXPANSION } from '../limits';
 
 const HEADER_BYTES = 128;
 const DOUBLE_VECTOR = 14;
@@ -18,7 +19,7 @@ function startOfDoubles(head: Buffer, length: number): number | undefined {
  * matrix this large. Undefined for any other file.
  */
 export async function readPlainRds(path: string, length: number): Promise<Float64Array | undefined> {
-  const [head, chunks] = await peek((await openBytes(path)).chunks, HEADER_BYTES);
+  const [head, chunks] = await peek((await openBytes(path, MOST_SPARSE_EXPANSION)).chunks, HEADER_BYTES);
   const start = startOfDoubles(head, length);
   const values = kernelVector(start === undefined ? 0 : length);
   const bytes = Buffer.from(values.buffer, values.byteOffset, values.byteLength);

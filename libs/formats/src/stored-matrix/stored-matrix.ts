@@ -1,8 +1,10 @@
 import { badFile } from '@locusmesh/errors';
 import type { Matrix } from '@locusmesh/math';
 import { GrowingArray } from '../growing-array';
+import { requireRoom } from '../labelled';
 import { type RObject, attributeOf, matrixOf, numbersOf, readRData, readRds } from '../rds';
-import { openTable } from '../table/table-reader';
+import { requireSmallEnough } from '../square-matrix';
+import { openTable } from '../table/open-table';
 import { readMatrixMarket } from './matrix-market';
 import { readPlainRds } from './plain-rds';
 
@@ -14,22 +16,25 @@ function symmetricOf(object: RObject | undefined): Matrix | undefined {
   return rows * columns === object.values.length ? { rows, columns, data: object.values } : undefined;
 }
 
-async function readBareTable(path: string, separator: string): Promise<Matrix> {
-  const table = await openTable(path, { hasHeader: false, separator });
+async function readBareTable(path: string): Promise<Matrix> {
+  const table = await requireSmallEnough(await openTable(path, { hasHeader: false }));
   const values = new GrowingArray(Float64Array);
   await table.forEachRow((row) => {
+    requireRoom(row, values.length + table.width);
     for (let j = 0; j < table.width; j++) values.push(row.numberOrMissing(j, 'a value'));
   });
   return { rows: values.length / table.width, columns: table.width, data: values.values() };
 }
 
-/** A symmetric matrix without names, as `rds`, `rdata` (its first matrix), `mtx`, `csv` or `txt`. NA is NaN.
- * It may be in kernel memory, and of another order than the expected one. */
+/**
+ * A symmetric matrix without names, as `rds`, `rdata` (its first matrix), `mtx`, `csv` or `txt`. NA is NaN.
+ * It may be in kernel memory, and of another order than the expected one.
+ */
 export async function readStoredMatrix(path: string, format: string, expectedOrder: number): Promise<Matrix> {
   const data = format === 'rds' ? await readPlainRds(path, expectedOrder ** 2) : undefined;
   if (data) return { rows: expectedOrder, columns: expectedOrder, data };
-  if (format === 'mtx') return readMatrixMarket(path);
-  if (format === 'csv' || format === 'txt') return readBareTable(path, format === 'csv' ? ',' : 'whitespace');
+  if (format === 'mtx') return readMatrixMarket(path, expectedOrder);
+  if (format === 'csv' || format === 'txt') return readBareTable(path);
   const objects = format === 'rdata' ? [...(await readRData(path)).values()] : [await readRds(path)];
   const matrix = objects.map(symmetricOf).find((found) => found !== undefined);
   if (matrix) return matrix;

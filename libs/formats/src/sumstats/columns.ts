@@ -1,11 +1,11 @@
-import { badFile, quote } from '@locusmesh/errors';
+import { quote } from '@locusmesh/errors';
+import { findColumn, refuseHeader } from '../table/header';
 import { type Field, GENERIC_NAMES, type Names, type SumstatsFormat } from './dialects';
 
 /** Where each field is, or −1. */
 export type Columns = Record<Field, number>;
 export type NamedColumns = Partial<Record<Field, string>>;
 
-const LISTED_COLUMNS = 25;
 /** A column that the user names also displaces the detected ones that would otherwise be used before it. */
 const DISPLACED: Partial<Record<Field, Field[]>> = {
   beta: ['or'],
@@ -15,19 +15,6 @@ const DISPLACED: Partial<Record<Field, Field[]>> = {
   negLog10P: ['p', 'log10P', 'pOrLnP'],
   otherAllele: ['ref', 'alt'],
 };
-
-const loosely = (name: string): string => name.toLowerCase().replace(/^#/, '');
-
-function findColumn(header: string[], names: string[]): number {
-  const loose = header.map(loosely);
-  const places = names.map((name) => (header.includes(name) ? header.indexOf(name) : loose.indexOf(loosely(name))));
-  return places.find((place) => place >= 0) ?? -1;
-}
-
-export function refuseHeader(path: string, header: string[], problem: string): Error {
-  const listed = header.slice(0, LISTED_COLUMNS).map(quote).join(', ') + (header.length > LISTED_COLUMNS ? ', …' : '');
-  return badFile('MISSING_COLUMN', { path }, `${problem}; its columns are ${listed}.`);
-}
 
 export function locateColumns(path: string, header: string[], names: Names, named: NamedColumns): Columns {
   const fields = Object.keys(GENERIC_NAMES) as Field[];

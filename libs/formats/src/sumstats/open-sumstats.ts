@@ -1,6 +1,7 @@
 import { badFile, plural } from '@locusmesh/errors';
 import type { Row } from '../table/row';
-import { type Table, openTable } from '../table/table-reader';
+import { openTable } from '../table/open-table';
+import type { Table } from '../table/table';
 import { type Columns, type NamedColumns, hasEffect, locateColumns, requireEssentials } from './columns';
 import { DIALECTS, GENERIC_NAMES, type Names, type SumstatsFormat, detectFormat, panUkbNames } from './dialects';
 import { GwasVcfRows } from './gwas-vcf';
@@ -39,6 +40,8 @@ export class SumstatsFile {
     const names: Names = format === 'pan-ukb' ? panUkbNames(path, header, options.trait) : DIALECTS[format].names;
     const columns = (this.columns = locateColumns(path, header, names, options.columns ?? {}));
     requireEssentials(path, header, columns, format);
+    if (this.vcf) table.column('ID');
+    else for (const column of Object.values(columns)) table.use(column);
     this.gives = {
       id: columns.variant >= 0,
       position: columns.chrom >= 0 && columns.pos >= 0,

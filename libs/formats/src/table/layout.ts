@@ -1,6 +1,6 @@
 // Works out a table's separator and header from its first lines.
-import { afterLineBreak, endOfLine } from './line-blocks';
-import { Row, WHITESPACE } from './row';
+import { WHITESPACE } from './row';
+import { type Line, sampleLines } from './sample';
 
 export interface LayoutHints {
   /** False for a format without a header. Default: true. */
@@ -18,51 +18,20 @@ export interface Layout {
   width: number;
   /** The `##` lines and titles above the table. */
   preamble: string[];
+  /** The fields of the first rows. */
+  rows: string[][];
   /** Where the rows begin, and how many lines lie before that. */
   offset: number;
   line: number;
 }
 
-interface Line {
-  start: number;
-  end: number;
-  number: number;
-  lastNumber: number;
-  fields: string[];
-}
-
-export const SAMPLED_LINES = 60;
-/** Lines of a wide matrix are long, and a few of them tell as much as many. */
-export const SAMPLED_BYTES = 1 << 18;
-export const LEAST_SAMPLED_LINES = 6;
-const [TAB, HASH, COMMA, SEMICOLON] = [9, 35, 44, 59];
+const [TAB, COMMA, SEMICOLON] = [9, 44, 59];
 const DATA_LIKE = /^([+\-−]?(\d|[.,]\d)[\d.,]*([ed][+-]?\d+)?|NA|NaN|\.|[+-]?Inf)$/i;
-
-export const isComment = (bytes: Buffer, at: number): boolean => bytes[at] === HASH && bytes[at + 1] === HASH;
-
-/** The first lines that hold anything, split at this separator. */
-export function sampleLines(path: string, bytes: Buffer, separator: number): Line[] {
-  const row = new Row(path, separator);
-  const lines: Line[] = [];
-  for (let start = 0, number = 1; start < bytes.length && lines.length < SAMPLED_LINES; number++) {
-    if (lines.length >= LEAST_SAMPLED_LINES && start - lines[0].start > SAMPLED_BYTES) break;
-    if (isComment(bytes, start)) {
-      start = afterLineBreak(bytes, endOfLine(bytes, start));
-      continue;
-    }
-    row.line = number;
-    const end = afterLineBreak(bytes, row.split(bytes, start, true));
-    const lastNumber = number + row.innerLines;
-    if (!row.isEmptyFrom(0)) lines.push({ start, end, number, lastNumber, fields: row.texts() });
-    [start, number] = [end, lastNumber];
-  }
-  return lines;
-}
 
 const filled = ({ fields }: Line): number => fields.filter(Boolean).length;
 const lengthWithoutPadding = ({ fields }: Line): number => fields.findLastIndex(Boolean) + 1;
 const isAllText = (line: Line | undefined): boolean => !!line && !line.fields.some((field) => DATA_LIKE.test(field));
-const isRemark = ({ fields }: Line): boolean => /^#(\s|$)/.test(fields[0]);
+const isRemark = ({ fields }: Line): boolean => /^(#(\s|$)|```)/.test(fields[0]);
 
 /** The commonest number of fields among the later lines, without columns at the end that are empty throughout. */
 function widthOf(lines: Line[]): number {
@@ -104,12 +73,27 @@ function findHeader(lines: Line[], width: number, separator: number, known: read
 /** Columns that are merely numbered. */
 const isCounter = (field: string, i: number, fields: string[]): boolean => Number(field) === Number(fields[0]) + i;
 
-/** Without a header: past titles, and past a header that the format does not ask for but someone added. */
+/** "rs12" and "rs7" have one shape, and "Results" another. */
+function shapeOf({ fields }: Line): string {
+  return fields[0]
+    .replace(/\p{Lu}+/gu, 'A')
+    .replace(/\p{Ll}+/gu, 'a')
+    .replace(/\d+/g, '0');
+}
+
+/** Without a header: past titles, but not past a row that has lost its numbers, which must be refused. */
 function findFirstRow(lines: Line[], width: number): number {
-  const hasNumbers = lines.some((line) => !isAllText(line));
+  const rowShapes = new Set(lines.filter((line) => !isAllText(line)).map(shapeOf));
+  const isTitle = (line: Line, i: number): boolean => {
+    if (isRemark(line)) return true;
+    if (!rowShapes.size || !isAllText(line)) return false;
+    const beginsLikeRow = rowShapes.has(shapeOf(line)) || /^\S*\d$/.test(line.fields[0]);
+    const standsApart = (lines.at(i + 1)?.number ?? 0) > line.lastNumber + 1;
+    return !beginsLikeRow && (filled(line) !== width || standsApart);
+  };
   return Math.max(
     0,
-    lines.findIndex((line) => !isRemark(line) && !(hasNumbers && isAllText(line) && filled(line) !== width)),
+    lines.findIndex((line, i) => !isTitle(line, i)),
   );
 }
 
@@ -179,12 +163,16 @@ export function detectLayout(path: string, bytes: Buffer, hints: LayoutHints): L
     .toString('utf8', 0, first.start)
     .split(/[\r\n]+/)
     .filter(Boolean);
+  const fieldsFrom = (offset: number): string[][] =>
+    lines.flatMap(({ start, fields }) => (start < offset ? [] : [fields]));
   if (hints.hasHeader === false) {
-    return { separator, header: [], width: candidate.width, preamble, offset: first.start, line: first.number - 1 };
+    const place = { offset: first.start, line: first.number - 1 };
+    return { separator, header: [], width: candidate.width, preamble, rows: fieldsFrom(first.start), ...place };
   }
   const header = first.fields.slice(0, Math.max(lengthWithoutPadding(first), candidate.width));
   const rows = lines.filter(({ start }) => start > first.start);
   const hasRowNames = rows.length > 0 && widthOf(rows) === header.length + 1 && rows[0].fields.length > header.length;
   if (hasRowNames) header.unshift('');
-  return { separator, header, width: header.length, preamble, offset: first.end, line: first.lastNumber };
+  const place = { offset: first.end, line: first.lastNumber };
+  return { separator, header, width: header.length, preamble, rows: fieldsFrom(first.end), ...place };
 }

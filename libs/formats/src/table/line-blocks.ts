@@ -1,7 +1,7 @@
 import { badFile, formatBytes } from '@locusmesh/errors';
 import type { ByteStream } from '../bytes/open-bytes';
+import { LONGEST_LINE } from '../limits';
 
-export const LONGEST_LINE = 64 << 20;
 const [LINE_FEED, RETURN] = [10, 13];
 
 /** Cuts a stream into blocks of whole lines. */
@@ -60,4 +60,10 @@ export function afterLineBreak(bytes: Buffer, at: number): number {
 export function endOfLine(bytes: Buffer, at: number): number {
   while (at < bytes.length && bytes[at] !== LINE_FEED && bytes[at] !== RETURN) at++;
   return at;
+}
+
+export function countLines(bytes: Buffer): number {
+  let lines = 0;
+  for (let at = endOfLine(bytes, 0); at < bytes.length; at = endOfLine(bytes, afterLineBreak(bytes, at))) lines++;
+  return lines;
 }

@@ -1,14 +1,14 @@
-import { type LocusmeshError, badFile, quote } from '@locusmesh/errors';
-import { decodeText } from '../bytes/text';
+import { type LocusmeshError, badFile, formatCount, quote } from '@locusmesh/errors';
+import { decodeText } from '../bytes/code-pages';
+import { MOST_COLUMNS } from '../limits';
 import { type CommaRule, parseDecimal, standardSpelling } from './numbers';
 import { quickScanner } from './quick-scanner';
 
 /** Stands for runs of spaces and tabs where a separator's byte is expected. */
 export const WHITESPACE = -1;
-export const MOST_COLUMNS = 2_000_000;
 
 const [TAB, LINE_FEED, RETURN, SPACE, QUOTE, UPPER_N] = [9, 10, 13, 32, 34, 78];
-const MISSING = /^(|NA|N\/A|#N\/?A|NaN|None|null|\.|\\N)$/i;
+const MISSING = /^(|NA|N\/A|#N\/?A|#DIV\/0!|#NUM!|NaN|None|null|\.|\\N)$/i;
 /** A quote that is still open this far on was a stray one. */
 const LONGEST_QUOTED_FIELD = 1 << 16;
 
@@ -194,7 +194,7 @@ export class Row {
 
   private widen(): this {
     if (this.starts.length >= MOST_COLUMNS)
-      throw this.error('TOO_MANY_COLUMNS', `there are over ${MOST_COLUMNS} columns.`);
+      throw this.error('TOO_MANY_COLUMNS', `there are more columns than the limit of ${formatCount(MOST_COLUMNS)}.`);
     for (const key of ['starts', 'ends'] as const) {
       const wider = new Int32Array(Math.min(MOST_COLUMNS, 2 * this[key].length));
       wider.set(this[key]);

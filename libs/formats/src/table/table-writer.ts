@@ -1,6 +1,7 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { textMemory } from '@locusmesh/math/text';
+import { guarded, mayOpenFormula } from './formulas';
 import { formatRareNumber } from './numbers';
 
 export interface WriterOptions {
@@ -8,6 +9,8 @@ export interface WriterOptions {
   separator?: string;
   /** Significant digits. `FULL_PRECISION` reads back as the same double. Default: 10. */
   digits?: number;
+  /** The file will be joined below one that has the header. */
+  isContinuation?: boolean;
 }
 
 export const FULL_PRECISION = 17;
@@ -27,6 +30,8 @@ export class TableWriter {
   private readonly file: number;
   private readonly separator: number;
   private readonly digits: number;
+  /** Files without a header, such as a .bim, are for programs, which would not know the guard. */
+  private readonly guardsFormulas: boolean;
   private readonly bytes = spareBuffers.pop() ?? textMemory().allocate(BUFFER_BYTES);
   private readonly address = this.bytes.byteOffset;
   private readonly formatNumber = textMemory().kernels.formatNumber;
@@ -37,16 +42,18 @@ export class TableWriter {
   constructor(
     private readonly path: string,
     header: readonly string[],
-    { separator = '\t', digits = 10 }: WriterOptions = {},
+    { separator = '\t', digits = 10, isContinuation = false }: WriterOptions = {},
   ) {
     this.file = openSync(path, 'w');
     this.separator = separator.charCodeAt(0);
     this.digits = digits;
+    this.guardsFormulas = header.length > 0 || isContinuation;
     if (header.length) this.row(header);
   }
 
   /** Text that holds the separator, a quote or a line break is quoted, so that it stays one cell. */
   text(text: string): this {
+    if (text && mayOpenFormula(text.charCodeAt(0)) && this.guardsFormulas) text = guarded(text);
     if (text.length > BUFFER_BYTES / 2) return this.rareText(text, this.beginCell(0));
     const start = this.beginCell(text.length);
     const { bytes, separator } = this;
@@ -61,7 +68,8 @@ export class TableWriter {
 
   /** Copies a field of a table that is being read, without making a string of it. */
   copy(source: Buffer, start: number, end: number): this {
-    if (end - start > BUFFER_BYTES / 2) return this.text(source.toString('utf8', start, end));
+    if (end - start > BUFFER_BYTES / 2 || mayOpenFormula(source[start]))
+      return this.text(source.toString('utf8', start, end));
     const cellStart = this.beginCell(end - start);
     const { bytes, separator } = this;
     let at = cellStart;

@@ -7,8 +7,8 @@ import type { FolderStore } from '../store/folder-store';
 import type { Command, PinnedInput, Task } from '../task';
 import { expandInput } from './expand';
 import { LocalFiles } from './local-files';
-import { besideInput } from './pin';
 import { copyIntoStore, pinAsGiven } from './pin-in-store';
+import { besideInput } from './written-paths';
 
 export function pathNotAllowed(path: string): LocusmeshError {
   return new LocusmeshError(Code.PermissionDenied, 'PATH_NOT_ALLOWED', {
@@ -22,7 +22,8 @@ function confine(path: string, roots: string[]): string {
   let existing = resolve(path);
   while (!existsSync(existing)) existing = dirname(existing);
   const real = join(realpathSync.native(existing), sep);
-  if (!roots.some((root) => real.startsWith(join(realpathSync.native(root), sep)))) throw pathNotAllowed(path);
+  if (!roots.some((root) => real.startsWith(join(realpathSync.native(root), sep))))
+    throw pathNotAllowed(path.normalize());
   return path;
 }
 

@@ -3,7 +3,7 @@ import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
 import type { FolderStore } from '../store/folder-store';
 import type { Artifact, PinnedInput } from '../task';
-import { besideInput } from './pin';
+import { besideInput, locateWritten } from './written-paths';
 
 interface Mount {
   root: string;
@@ -42,11 +42,13 @@ export class LocalFiles {
     return this.described.get(path);
   }
 
-  linked(input: string, path: string): string {
-    if (!this.store) return besideInput(input, path);
+  linked(input: string, written: string): string {
+    if (!this.store) return besideInput(input, written);
     const root = this.rootOf(input) ?? this.folder;
-    const origin = isAbsolute(path) ? path : join(dirname(input.slice(root.length)), path);
-    return join(root, resolve(sep, origin));
+    return locateWritten(written, (path) => {
+      const origin = isAbsolute(path) ? path : join(dirname(input.slice(root.length)), path);
+      return join(root, resolve(sep, origin));
+    });
   }
 
   /** Puts the user's names for files back into a message. */

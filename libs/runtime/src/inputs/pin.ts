@@ -3,6 +3,7 @@ import type { Handler } from '../handler';
 import { mapInputs, methodOf } from '../requests/shapes';
 import type { Artifact, Command, PinnedInput, Task } from '../task';
 import { expandInput } from './expand';
+import { besideInput } from './written-paths';
 
 export interface Pinning {
   handler: Handler<Command>;
@@ -13,8 +14,6 @@ export interface Pinning {
   /** Where a path that `input` names lies. */
   linked?: (input: string, path: string) => string;
 }
-
-export const besideInput = (input: string, path: string): string => resolve(dirname(input), path);
 
 /** Fixes the contents of a task's inputs, which are local paths, and of the files that they name. */
 export async function pinTask(task: Task, pinning: Pinning): Promise<Task> {

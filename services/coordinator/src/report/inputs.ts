@@ -150,7 +150,7 @@ export async function readInputs(request: ReportRequest): Promise<Inputs> {
   const knownGwas = await readGwas(request.knownGwas, 'Locus', { keepCells: true });
   const ld = await readRows(request.ldGwas, ['chra', 'posa', 'chrb', 'posb', 'corrab', 'locus'], (row) => ({
     locus: locusOf(row),
-    pos: row.number('posb'),
+    pos: row.position('posb'),
     ld: row.numberOrNull('corrab'),
   }));
   const statuses = await readRows(

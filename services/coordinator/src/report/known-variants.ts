@@ -21,7 +21,7 @@ export interface KnownVariants {
 export function readKnownVariants(path: string, alsoRequired: string[] = []): Promise<KnownVariants> {
   return readRows(path, ['chr', 'position', ...alsoRequired], (row) => ({
     chrom: row.chrom('chr'),
-    pos: row.number('position'),
+    pos: row.position('position'),
     genes: row
       .text('genename')
       .split(/[;,]/)

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import type { ReportRequest } from '@locusmesh/contracts';
 import { badFile, badInput, quote } from '@locusmesh/errors';
 import { readText } from '@locusmesh/formats';
+import { LARGEST_DOCUMENT } from '@locusmesh/formats/limits';
 import { type TwasReport, plainFormatting, renderExplorer } from '@locusmesh/report/explorer';
 import type { Context, Handler } from '@locusmesh/runtime';
 import { type TwasRow, readCytobands, readInputs } from './inputs';
@@ -10,7 +11,6 @@ import { writeNumberTables } from './number-tables';
 import { groupBy } from './rows';
 
 const GENOME_WIDE = -Math.log10(5e-8);
-const LARGEST_SCRIPT = 1 << 24;
 const LISTED_GENES = 10;
 
 function checkFlags({ pvalthresh, metaPresent, metaThresh, ideogramPresent, cytobandDs }: ReportRequest): void {
@@ -128,7 +128,7 @@ export const handler: Handler<'report'> = {
     const page = renderExplorer({
       report: await describeReport(loci, request, context),
       loci: loci.map(({ locus }) => locus),
-      extraScript: request.addServer && (await readText(request.addServer, LARGEST_SCRIPT)),
+      extraScript: request.addServer && (await readText(request.addServer, LARGEST_DOCUMENT)),
     });
     writeFileSync(context.output('report.html'), page);
     if (request.tables) writeNumberTables(loci, request, context);

@@ -1,4 +1,4 @@
-import { type Row, type Table, openTable } from '@locusmesh/formats';
+import { type Row, type Table, openTable, readPosition, requireLegible } from '@locusmesh/formats';
 import { readNegLog10P } from '@locusmesh/formats/sumstats';
 import { normaliseChromosome } from '@locusmesh/genetics';
 import type { TableCell } from '@locusmesh/report/explorer';
@@ -15,7 +15,7 @@ export class NamedRow {
 
   /** Empty where it is missing. */
   text(name: string): string {
-    const text = this.row.text(this.column(name));
+    const text = requireLegible(this.row.text(this.column(name)), this.row);
     return text === 'NA' ? '' : text;
   }
 
@@ -25,6 +25,10 @@ export class NamedRow {
 
   number(name: string): number {
     return this.row.finiteNumber(this.column(name), name);
+  }
+
+  position(name: string): number {
+    return readPosition(this.row, this.column(name), name);
   }
 
   numberOrNull(name: string): number | null {
@@ -50,6 +54,7 @@ export class NamedRow {
   /** Every cell, for showing. Numbers sort as numbers, and keep four digits unless they are whole. */
   cells(): TableCell[] {
     return this.row.texts().map((text) => {
+      requireLegible(text, this.row);
       if (text === 'NA') return null;
       const value = /^[+-]?(0|[1-9]\d*)?(\.\d*)?(e[+-]?\d+)?$/i.test(text) && text ? Number(text) : NaN;
       if (!Number.isFinite(value)) return text;
@@ -73,10 +78,11 @@ export async function readRows<Item>(
 ): Promise<{ header: string[]; items: Item[] }> {
   const table = await openTable(path, { knownColumns: required });
   for (const name of required) table.requireColumn(name);
+  const header = table.namesFrom(0);
   const named = new NamedRow(table);
   const items: Item[] = [];
   await table.forEachRow((row) => items.push(make(Object.assign(named, { row }))));
-  return { header: table.header, items };
+  return { header, items };
 }
 
 export function groupBy<Item>(items: Item[], keyOf: (item: Item) => string): Map<string, Item[]> {

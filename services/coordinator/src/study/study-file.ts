@@ -1,47 +1,48 @@
-import { LineCounter, type Node, type YAMLMap, isAlias, isMap, isScalar, isSeq, parseDocument } from 'yaml';
+import { type Node, type YAMLMap, isMap, isScalar, isSeq } from 'yaml';
 import type { FieldShape, Study } from '@locusmesh/contracts';
-import { type LocusmeshError, badFile, didYouMean, quote } from '@locusmesh/errors';
+import { didYouMean, quote } from '@locusmesh/errors';
 import { readText } from '@locusmesh/formats';
+import { LARGEST_STUDY_FILE } from '@locusmesh/formats/limits';
 import { type Leaf, type Plain, fieldsOf, resolveRequest, setLeaf } from '@locusmesh/runtime';
 import { keysOf, sectionLeaves } from './study-keys';
+import { YamlDocument } from './yaml-document';
 
-const LARGEST_FILE = 1 << 20;
-const MOST_ALIASES = 100;
 const EMPTY = /^(|~|null)$/i;
 
-const loosely = (key: string): string => key.replaceAll('-', '_');
+type Entry = [key: string, keyNode: Node, value: Node | undefined];
+
+const withUnderscores = (key: string): string => key.replaceAll('-', '_');
+
+/** The word that a section gives for its `method`, which decides what other keys it takes. */
+function methodIn(entries: Entry[]): string | undefined {
+  const value = entries.find(([key]) => key.toLowerCase() === 'method')?.[2];
+  return isScalar(value) && !EMPTY.test(String(value.value)) ? String(value.value) : undefined;
+}
 
 /** Turns YAML into a `Study`, section by section, so that every error has its line. */
 class StudyReader {
-  private readonly lines = new LineCounter();
-  private readonly document;
-
   constructor(
-    private readonly path: string,
-    text: string,
+    private readonly yaml: YamlDocument,
     private readonly gwas?: string,
-  ) {
-    // Every scalar stays text until its field says what it is, so that a context called `no` or `1e3` keeps its name.
-    this.document = parseDocument(text, { schema: 'failsafe', lineCounter: this.lines, prettyErrors: false });
-    const problem = this.document.errors.at(0);
-    if (problem) throw this.error(problem.pos[0], `this is not valid YAML: ${problem.message.replace(/\.?$/, '.')}`);
-  }
+  ) {}
 
   read(): Study {
-    if (!isMap(this.document.contents))
-      throw this.error(0, 'a study file is a list of keys, such as `gwas: { path: gwas.tsv.gz }`.');
-    return this.readSection('Study', this.document.contents, '') as unknown as Study;
+    const { contents } = this.yaml;
+    if (!contents) throw this.yaml.error(0, 'the study file is empty; it needs at least `gwas: gwas.tsv.gz`.');
+    if (!isMap(contents))
+      throw this.yaml.error(0, 'a study file is a list of keys, such as `gwas: { path: gwas.tsv.gz }`.');
+    return this.readSection('Study', contents, '') as unknown as Study;
   }
 
   private readSection(message: string, given: Node, prefix: string): Plain {
-    const method = isMap(given) ? (given.get('method') as string | undefined) : undefined;
-    const leaves = sectionLeaves(message, method);
+    const entries = this.entriesOf(given, sectionLeaves(message), prefix);
+    const leaves = sectionLeaves(message, methodIn(entries));
     const raw: Plain = {};
     const labels = new Map<FieldShape, string>();
-    for (const [key, keyNode, node] of this.entriesOf(given, leaves, prefix)) {
+    for (const [key, keyNode, node] of entries) {
       const leaf = this.findLeaf(leaves, key, keyNode, prefix);
-      if (labels.has(leaf.field)) throw this.error(keyNode, `${prefix}${key} is given twice, under two names.`);
-      labels.set(leaf.field, `${this.path}, line ${this.lineOf(keyNode)}: ${prefix}${key}`);
+      if (labels.has(leaf.field)) throw this.yaml.error(keyNode, `${prefix}${key} is given twice, under two names.`);
+      labels.set(leaf.field, `${this.yaml.path}, line ${this.yaml.lineOf(keyNode)}: ${prefix}${key}`);
       if (node && !(isScalar(node) && node.type === 'PLAIN' && EMPTY.test(String(node.value)))) {
         setLeaf(raw, leaf, this.valueOf(leaf.field, node, `${prefix}${key}`));
       }
@@ -49,7 +50,7 @@ class StudyReader {
     if (this.gwas && message === 'Study') raw.gwas ??= { gwas: this.gwas };
     if (this.gwas && message === 'SumstatsRequest') raw.gwas = this.gwas;
     const label = (field: FieldShape): string =>
-      labels.get(field) ?? `${this.path}, line ${this.lineOf(given)}: ${prefix}${keysOf(field)[0]}`;
+      labels.get(field) ?? `${this.yaml.path}, line ${this.yaml.lineOf(given)}: ${prefix}${keysOf(field)[0]}`;
     // Options that are lifted out of an inner message are checked first, under the keys that the user wrote.
     for (const field of fieldsOf(message))
       if (field.rpcOnly && raw[field.key]) resolveRequest(field.message, raw[field.key] as Plain, label);
@@ -57,62 +58,40 @@ class StudyReader {
   }
 
   /** A section that is only a path stands for `{ path: … }`, and one that is only true or false for `{ enabled: … }`. */
-  private entriesOf(
-    section: Node,
-    leaves: Leaf[],
-    prefix: string,
-  ): [key: string, keyNode: Node, value: Node | undefined][] {
+  private entriesOf(section: Node, leaves: Leaf[], prefix: string): Entry[] {
     const only = ['path', 'enabled'].find((key) => leaves.some(({ field }) => keysOf(field).includes(key)));
     if (isScalar(section) && only) return [[only, section, section]];
     if (!isMap(section))
-      throw this.error(section, `${prefix.slice(0, -1)} must be a list of keys, such as { key: value }.`);
+      throw this.yaml.error(section, `${prefix.slice(0, -1)} must be a list of keys, such as { key: value }.`);
     return (section as YAMLMap<Node, Node | null>).items.map(({ key, value }) => [
-      key.toString(),
+      key.toString().trim(),
       key,
-      value ? this.resolved(value) : undefined,
+      value ? this.yaml.resolved(value) : undefined,
     ]);
   }
 
   private findLeaf(leaves: Leaf[], key: string, keyNode: Node, prefix: string): Leaf {
-    const leaf = leaves.find(({ field }) => keysOf(field).includes(loosely(key)));
+    const name = withUnderscores(key);
+    const leaf =
+      leaves.find(({ field }) => keysOf(field).includes(name)) ??
+      leaves.find(({ field }) => keysOf(field).some((own) => own.toLowerCase() === name.toLowerCase()));
     if (leaf) return leaf;
     const known = leaves.flatMap(({ field }) => keysOf(field));
-    throw this.error(keyNode, `there is no key ${quote(prefix + key)}.${didYouMean(key, known)}`, 'UNKNOWN_KEY');
+    throw this.yaml.error(keyNode, `there is no key ${quote(prefix + key)}.${didYouMean(key, known)}`, 'UNKNOWN_KEY');
   }
 
   private valueOf(field: FieldShape, node: Node, name: string): unknown {
-    if (field.type === 'input' && !isScalar(node) && !field.collection)
-      throw this.error(node, `${name} must be a path.`);
-    if (field.type !== 'message') return this.plainOf(node);
+    const paths = field.collection && isSeq(node) ? (node.items as Node[]) : [node];
+    if (field.type === 'input' && !paths.every((path) => isScalar(this.yaml.resolved(path))))
+      throw this.yaml.error(node, `${name} must be a path.`);
+    if (field.type !== 'message') return this.yaml.plainOf(node);
     if (!field.collection) return this.readSection(field.message ?? '', node, `${name}.`);
     const items = isSeq(node) ? (node.items as Node[]) : [node];
-    return items.map((item) => this.readSection(field.message ?? '', this.resolved(item), `${name}.`));
-  }
-
-  private plainOf(node: Node): unknown {
-    try {
-      return node.toJS(this.document, { maxAliasCount: MOST_ALIASES });
-    } catch {
-      throw this.error(node, `this value's aliases are undefined or expand more than ${MOST_ALIASES} times.`);
-    }
-  }
-
-  private resolved(node: Node): Node {
-    const target = isAlias(node) ? node.resolve(this.document) : node;
-    if (!target) throw this.error(node, 'this alias has no anchor before it.');
-    return target;
-  }
-
-  private lineOf(place: Node | number): number {
-    return Math.max(1, this.lines.linePos(typeof place === 'number' ? place : (place.range?.[0] ?? 0)).line);
-  }
-
-  private error(place: Node | number, cause: string, reason = 'BAD_STUDY'): LocusmeshError {
-    return badFile(reason, { path: this.path, line: this.lineOf(place) }, cause);
+    return items.map((item) => this.readSection(field.message ?? '', this.yaml.resolved(item), `${name}.`));
   }
 }
 
 /** A study, checked and with its defaults. Its paths are as they were written. With `gwas`, it is a template for that GWAS. */
 export async function readStudyFile(path: string, gwas?: string): Promise<Study> {
-  return new StudyReader(path, await readText(path, LARGEST_FILE), gwas).read();
+  return new StudyReader(new YamlDocument(path, await readText(path, LARGEST_STUDY_FILE)), gwas).read();
 }

@@ -1,22 +1,15 @@
 import { join } from 'node:path';
 import { badFile } from '@locusmesh/errors';
 import type { SusieStart } from '@locusmesh/finemap';
-import { type Labels, positionsOf, readMatrix, readText, readVector } from '@locusmesh/formats';
+import { type Labels, positionsOf, readJsonFile, readMatrix, readVector } from '@locusmesh/formats';
 import { NULL_ROW } from './outputs';
-
-const LARGEST_SUMMARY = 1 << 26;
 
 const isVariance = (value: unknown): value is number => typeof value === 'number' && value >= 0;
 
 async function readVariances(path: string): Promise<{ priorVariances: number[]; residualVariance: number }> {
-  const text = await readText(path, LARGEST_SUMMARY);
-  try {
-    const { V, sigma2 } = JSON.parse(text) as Record<string, unknown>;
-    if (Array.isArray(V) && V.every(isVariance) && isVariance(sigma2) && sigma2 > 0) {
-      return { priorVariances: V, residualVariance: sigma2 };
-    }
-  } catch {
-    // Refused below.
+  const { V, sigma2 } = await readJsonFile(path);
+  if (Array.isArray(V) && V.every(isVariance) && isVariance(sigma2) && sigma2 > 0) {
+    return { priorVariances: V, residualVariance: sigma2 };
   }
   throw badFile('BAD_START', { path }, 'this is not the summary of a SuSiE fit, which has V and sigma2.');
 }

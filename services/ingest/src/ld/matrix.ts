@@ -1,13 +1,12 @@
 import { badInput, plural, quote } from '@locusmesh/errors';
 import { type Cell, writeRows } from '@locusmesh/formats';
+import { LARGEST_WRITTEN_ORDER } from '@locusmesh/formats/limits';
 import type { Genotypes } from '@locusmesh/genetics/genotypes';
 import { correlate, restrictToPairs } from '@locusmesh/genetics/ld';
 import type { Context, Handler } from '@locusmesh/runtime';
 import { writeLd } from './matrix-files';
 import { Selection } from './selection';
 
-/** Their matrix takes 7.2 GB as doubles. */
-const MOST_VARIANTS = 30_000;
 const VARIANT_COLUMNS = ['variant', 'chrom', 'pos', 'counted_allele', 'other_allele', 'freq', 'n'];
 
 function warnOfRepeats(ids: string[], context: Context): void {
@@ -24,8 +23,8 @@ export const handler: Handler<'ld matrix'> = {
     const selection = await Selection.open(request, context);
     const [variants, rows]: [Genotypes[], [string, ...Cell[]][]] = [[], []];
     const counts = await selection.scan((site, genotypes, { mean, called }) => {
-      if (variants.length === MOST_VARIANTS) {
-        const limit = plural(MOST_VARIANTS, 'variant');
+      if (variants.length === LARGEST_WRITTEN_ORDER) {
+        const limit = plural(LARGEST_WRITTEN_ORDER, 'variant');
         throw badInput('PROBLEM_TOO_LARGE', `A matrix may have ${limit}; choose fewer with --region or --extract.`);
       }
       variants.push(genotypes.copy());

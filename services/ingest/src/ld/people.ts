@@ -1,5 +1,5 @@
 import { badFile, didYouMean, quote } from '@locusmesh/errors';
-import { readWordsByLine } from '../lists';
+import { readWordsByLine } from '@locusmesh/formats';
 
 const ID_COLUMNS = [/^#?(IID|ID_2)$/i, /^#?(ID|ID_1|sample|sample_?id)$/i];
 

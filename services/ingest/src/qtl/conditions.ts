@@ -1,7 +1,6 @@
-import { existsSync } from 'node:fs';
 import { parse, resolve } from 'node:path';
 import { badFile, quote } from '@locusmesh/errors';
-import { readWordsByLine } from '../lists';
+import { forEachLine, isFile, readWordsByLine, requireLegible, unquoted } from '@locusmesh/formats';
 
 export interface Condition {
   path: string;
@@ -15,19 +14,30 @@ export const stemOf = (path: string): string => parse(path).name;
 
 /** The distinct first words of a list's lines. */
 export async function readFirstWords(path: string): Promise<string[]> {
-  const words = (await readWordsByLine(path)).map(([first]) => first).filter((word) => !word.startsWith('#'));
+  const words = (await readWordsByLine(path, /[\s,;]+/))
+    .map(([first]) => first)
+    .filter((word) => !word.startsWith('#'));
   if (!words.length) throw badFile('EMPTY_FILE', { path }, 'the list is empty.');
   return [...new Set(words)];
 }
 
-/** A listed file is sought beside the list, and then from the working folder. `locate` turns a link into a local path. */
+/**
+ * A listed file is sought beside the list, and then from the working folder. It is the whole line, or failing that the
+ * line's first word. `locate` turns a link into a local path.
+ */
 export async function readLinks(list: string, locate: (link: string) => string): Promise<string[]> {
-  return (await readFirstWords(list)).map((written) => {
-    const link = [written, resolve(written)].find((candidate) => existsSync(locate(candidate)));
+  const links = new Set<string>();
+  await forEachLine(list, (text, line) => {
+    if (text.startsWith('#')) return;
+    const place = { path: list, line };
+    const names = [text, ...[/[\t,;]/, /\s/].map((separator) => text.split(separator, 1)[0])].map(unquoted);
+    const link = names.flatMap((name) => [name, resolve(name)]).find((candidate) => isFile(locate(candidate)));
     if (link === undefined)
-      throw badFile('FILE_NOT_FOUND', { path: list }, `it lists ${written}, but there is no such file.`);
-    return link;
+      throw badFile('FILE_NOT_FOUND', place, `it lists ${requireLegible(names[0], place)}, but there is no such file.`);
+    links.add(link);
   });
+  if (!links.size) throw badFile('EMPTY_FILE', { path: list }, 'the list is empty.');
+  return [...links];
 }
 
 /** In byte order of their names. */

@@ -1,8 +1,7 @@
 import { writeFileSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
 import type { QtlRequest } from '@locusmesh/contracts';
 import { badFile, badInput, plural, quote } from '@locusmesh/errors';
-import type { Context, Handler } from '@locusmesh/runtime';
+import { type Context, type Handler, besideInput } from '@locusmesh/runtime';
 import type { Layout } from './condition-reader';
 import { type Condition, inByteOrder, nameConditions, readFirstWords, readLinks, stemOf } from './conditions';
 import { readKept, writeMashInput } from './mash-input';
@@ -38,7 +37,7 @@ function report(
 
 export const handler: Handler<'ingest qtl'> = {
   async linkedFiles({ dataList }) {
-    const links = await readLinks(dataList, (link) => resolve(dirname(dataList), link));
+    const links = await readLinks(dataList, (link) => besideInput(dataList, link));
     return { [dataList]: links.map((path) => ({ path })) };
   },
 

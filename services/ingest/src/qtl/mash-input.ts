@@ -1,13 +1,12 @@
 import type { QtlRequest, QtlResponse } from '@locusmesh/contracts';
 import { badFile, quote } from '@locusmesh/errors';
-import { writeMatrix } from '@locusmesh/formats';
+import { writeMatrix, readWordsByLine } from '@locusmesh/formats';
 import { Hdf5Writer, textDataset } from '@locusmesh/formats/hdf5';
 import { TextList } from '@locusmesh/formats/ids';
 import { type RObject, R_NULL, rList, rMatrix, writeRds } from '@locusmesh/formats/rds';
 import { type QtlResults, choosePairs, toMashInput } from '@locusmesh/genetics/qtl';
 import { type Matrix, rowOf, zeros } from '@locusmesh/math';
 import type { Context } from '@locusmesh/runtime';
-import { readWordsByLine } from '../lists';
 import { type Condition, stemOf } from './conditions';
 import type { MergedGene } from './merge';
 import { datasetsOf } from './stores';

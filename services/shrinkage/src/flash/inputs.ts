@@ -2,12 +2,12 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { FlashOptions as FlashFlags } from '@locusmesh/contracts';
 import { badFile, badInput, plural } from '@locusmesh/errors';
-import { type LabelledMatrix, type Labels, positionsOf, readMatrix } from '@locusmesh/formats';
+import { type LabelledMatrix, type Labels, positionsOf, readMatrix, readJsonFile } from '@locusmesh/formats';
 import type { Matrix } from '@locusmesh/math';
 import type { Context } from '@locusmesh/runtime';
 import type { FlashOptions, FlashStart, FlashStartSide } from '@locusmesh/shrinkage/flash';
 import { checkedPrior } from '@locusmesh/shrinkage/normal-means';
-import { readJsonFile } from '../normal-means/priors';
+import { FORMAT_VERSION } from '../normal-means/priors';
 
 const columnsOf = ({ path, columnNames }: LabelledMatrix): Labels => ({ path, ids: columnNames });
 const isNumbered = ({ ids }: Labels): boolean => ids.every((id, i) => id === `${i + 1}` || id === `V${i + 1}`);
@@ -63,7 +63,7 @@ async function readFactorTable(path: string, wanted: Labels, what: 'row' | 'colu
 async function readSide(folder: string, side: 'l' | 'f', wanted: Labels): Promise<FlashStartSide[]> {
   const what = side === 'l' ? 'row' : 'column';
   const [secondsPath, summaryPath] = [join(folder, `${side}_second_moment.tsv`), join(folder, 'summary.json')];
-  const summary = existsSync(summaryPath) ? await readJsonFile(summaryPath) : {};
+  const summary = existsSync(summaryPath) ? await readJsonFile(summaryPath, FORMAT_VERSION) : {};
   const means = await readFactorTable(join(folder, `${side}_mean.tsv`), wanted, what);
   const seconds = existsSync(secondsPath) ? await readFactorTable(secondsPath, wanted, what) : undefined;
   const perFactor = (list: unknown, path: string): unknown[] => {

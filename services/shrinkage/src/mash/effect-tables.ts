@@ -20,7 +20,9 @@ export function writeEffectTables({ effects, significance }: MashFit, layout: Ta
     header: readonly string[],
     writeRow: (writer: TableWriter, row: number) => void,
   ): void => {
-    const writer = new TableWriter(layout.output(name), layout.hasHeader ? ['id', ...header] : []);
+    const writer = new TableWriter(layout.output(name), layout.hasHeader ? ['id', ...header] : [], {
+      isContinuation: !layout.hasHeader,
+    });
     for (let row = 0; row < ids.length; row++) writeRow(writer, row);
     writer.close();
   };

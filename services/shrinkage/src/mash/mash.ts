@@ -1,6 +1,6 @@
 import type { MashRequest } from '@locusmesh/contracts';
 import { badFile, badInput, quote } from '@locusmesh/errors';
-import { type Labels, readMatrix, readText } from '@locusmesh/formats';
+import { type Labels, readMatrix, forEachLine, requireLegible, unquoted } from '@locusmesh/formats';
 import { sum } from '@locusmesh/math';
 import type { Context, Handler } from '@locusmesh/runtime';
 import { type MashInput, mash } from '@locusmesh/shrinkage/mash';
@@ -11,18 +11,22 @@ import { type Model, readModel } from './model';
 import { type Outcome, reportOutcome } from './outcome';
 import { streamPosteriors } from './streamed';
 
-const LARGEST_SUBSET = 1 << 28;
-
 /** The places among `rows` of the ids that a file lists. A first line `id` is a header. */
 async function readSubset(path: string, rows: Labels): Promise<number[]> {
   const places = new Map(rows.ids.map((id, i) => [id, i]));
-  return (await readText(path, LARGEST_SUBSET)).split('\n').flatMap((line, i) => {
-    const id = line.trim().replace(/^"(.*)"$/, '$1');
+  const subset: number[] = [];
+  await forEachLine(path, (text, line) => {
+    const id = places.has(text) ? text : unquoted(text.replace(/[,;]{1,100}$/, '')).trim();
     const place = places.get(id);
-    if (place !== undefined) return place;
-    if (!id || id.startsWith('#') || (i === 0 && /^id$/i.test(id))) return [];
-    throw badFile('IDS_DIFFER', { path, line: i + 1 }, `${quote(id)} is no row of ${rows.path}.`);
+    if (place !== undefined) subset.push(place);
+    else if (!id.startsWith('#') && (subset.length || !/^id$/i.test(id)))
+      throw badFile(
+        'IDS_DIFFER',
+        { path, line },
+        `${quote(requireLegible(id, { path, line }))} is no row of ${rows.path}.`,
+      );
   });
+  return subset;
 }
 
 async function readStrong(

@@ -1,11 +1,10 @@
 import { join } from 'node:path';
 import { badFile, quote } from '@locusmesh/errors';
-import { FULL_PRECISION, type Labels, openTable, writeRows } from '@locusmesh/formats';
+import { FULL_PRECISION, type Labels, openTable, readJsonFile, writeRows } from '@locusmesh/formats';
 import { readMatrixList, writeMatrixList } from '@locusmesh/formats/matrix-list';
 import { sum } from '@locusmesh/math';
 import type { Context } from '@locusmesh/runtime';
 import { type MashPrior, NULL_COMPONENT } from '@locusmesh/shrinkage/mash';
-import { readFitSummary } from '../ud/saved-fit';
 
 export const MASH_FORMAT_VERSION = 1;
 
@@ -38,8 +37,8 @@ async function readMixture(path: string, names: string[]): Promise<Omit<MashPrio
 }
 
 export async function readMashPrior(folder: string, conditions: Labels, alpha: number): Promise<MashPrior> {
-  const saved = (await readFitSummary(folder, MASH_FORMAT_VERSION)).alpha;
   const summary = { path: join(folder, 'summary.json') };
+  const saved = (await readJsonFile(summary.path, MASH_FORMAT_VERSION)).alpha;
   if (typeof saved !== 'number')
     throw badFile('BAD_FIT', summary, 'it has no alpha, so this is no fit of shrink mash.');
   if (saved !== alpha)

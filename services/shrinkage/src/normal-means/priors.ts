@@ -1,33 +1,15 @@
 import type { UnivariatePrior } from '@locusmesh/contracts';
-import { badFile, badInput, quote } from '@locusmesh/errors';
-import { readText } from '@locusmesh/formats';
+import { badInput, quote } from '@locusmesh/errors';
+import { readJsonFile } from '@locusmesh/formats';
 import { type Prior, checkedPrior } from '@locusmesh/shrinkage/normal-means';
 
 /** Of the summaries of ash, ebnm and flash, which later runs read. */
 export const FORMAT_VERSION = 1;
-const LARGEST_JSON = 1 << 26;
-
-/** A JSON object or array. One that a later release saved in a newer format is refused. */
-export async function readJsonFile(path: string): Promise<Record<string, unknown>> {
-  const text = await readText(path, LARGEST_JSON);
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch (error) {
-    throw badFile('BAD_JSON', { path }, `this is not JSON (${(error as Error).message}).`);
-  }
-  if (typeof value !== 'object' || value === null) throw badFile('BAD_JSON', { path }, 'it holds no JSON object.');
-  const fields = value as Record<string, unknown>;
-  if (Number(fields.format_version) > FORMAT_VERSION) {
-    throw badFile('NEWER_FORMAT', { path }, 'a later release of locusmesh saved this; upgrade to read it.');
-  }
-  return fields;
-}
 
 /** A prior on its own, or the `fitted_g` of a summary. */
 export async function readPrior(path: string | undefined): Promise<Prior | undefined> {
   if (path === undefined) return undefined;
-  const fields = await readJsonFile(path);
+  const fields = await readJsonFile(path, FORMAT_VERSION);
   return checkedPrior(fields.fitted_g ?? fields, path);
 }
 

@@ -5,7 +5,7 @@ import { RowNames } from './row-names';
 
 /** The column `id`, or else the row names that R writes under an empty heading. */
 export function rowNamesOf(table: Table): RowNames {
-  return new RowNames(table.column('id') < 0 && table.header[0] === '' ? 0 : table.column('id'));
+  return new RowNames(table.column('id') < 0 && table.header[0] === '' ? table.use(0) : table.column('id'));
 }
 
 /** The number that an option gives in place of a column's name. A column of that very name comes first. */

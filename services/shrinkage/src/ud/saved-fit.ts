@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { badFile, quote } from '@locusmesh/errors';
+import { quote } from '@locusmesh/errors';
 import {
   FULL_PRECISION,
   type Labels,
   openTable,
   positionsOf,
+  readJsonFile,
   readNamedRows,
-  readText,
   writeRows,
 } from '@locusmesh/formats';
 import { readMatrixList, writeMatrixList } from '@locusmesh/formats/matrix-list';
@@ -15,26 +15,10 @@ import type { Context } from '@locusmesh/runtime';
 import { COMPONENT_TYPES, type NamedMatrix, type UdComponent } from '@locusmesh/shrinkage/ud';
 
 export const UD_FORMAT_VERSION = 1;
-const LARGEST_SUMMARY = 1 << 24;
-
-/** The summary of a saved fit. One without a version, as people write from another tool's fit, counts as version 1. */
-export async function readFitSummary(folder: string, newestVersion: number): Promise<Record<string, unknown>> {
-  const path = join(folder, 'summary.json');
-  const text = await readText(path, LARGEST_SUMMARY);
-  let summary: Record<string, unknown>;
-  try {
-    summary = Object(JSON.parse(text)) as Record<string, unknown>;
-  } catch {
-    throw badFile('BAD_FIT', { path }, 'this is not JSON.');
-  }
-  const version = Number(summary.format_version ?? 1);
-  if (version <= newestVersion) return summary;
-  const cause = `the fit has format version ${version}, and this release reads up to ${newestVersion}; upgrade locusmesh.`;
-  throw badFile('NEWER_FORMAT', { path }, cause);
-}
 
 export async function readUdMatrices(folder: string, conditions: Labels): Promise<NamedMatrix[]> {
-  if (existsSync(join(folder, 'summary.json'))) await readFitSummary(folder, UD_FORMAT_VERSION);
+  const summary = join(folder, 'summary.json');
+  if (existsSync(summary)) await readJsonFile(summary, UD_FORMAT_VERSION);
   return readMatrixList(join(folder, 'covariances.tsv'), conditions);
 }
 

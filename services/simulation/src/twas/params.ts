@@ -1,6 +1,7 @@
 import type { TwasScenario } from '@locusmesh/contracts';
 import { badFile, badInput, isBadInput, plural, quote } from '@locusmesh/errors';
-import { readText } from '@locusmesh/formats';
+import { readText, requireLegible } from '@locusmesh/formats';
+import { LARGEST_DOCUMENT } from '@locusmesh/formats/limits';
 import { type Context, resolveRequest } from '@locusmesh/runtime';
 
 export interface NamedScenario {
@@ -9,7 +10,6 @@ export interface NamedScenario {
 }
 
 const COLUMNS = ['ID', 'N', 'NGE', 'MODEL', 'H2G', 'H2GE', 'LINEAR_MODEL'];
-const LARGEST_BYTES = 16 << 20;
 
 /** Whitespace separates the fields, unless a spreadsheet has put commas or semicolons between them. */
 function fieldsOf(line: string): string[] {
@@ -42,14 +42,15 @@ export async function readParams(
   context: Context,
 ): Promise<NamedScenario[]> {
   const scenarios = new Map<string, TwasScenario>();
-  for (const [i, text] of (await readText(path, LARGEST_BYTES)).split('\n').entries()) {
-    const fields = fieldsOf(text.trim());
+  for (const [i, text] of (await readText(path, LARGEST_DOCUMENT)).split('\n').entries()) {
+    const fields = fieldsOf(text.trim().normalize());
     const [id] = fields;
     if (!fields.length || /^(#|id$)/i.test(id)) continue;
     if (id.startsWith('ID')) {
       if (Number(fields[1]) > 0) context.warn(`${path}, line ${i + 1}: skipped as a header, since it starts with ID.`);
       continue;
     }
+    requireLegible(id, { path, line: i + 1 });
     try {
       const scenario = scenarioOf(fields);
       check(scenario);

@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
 import type { CtwasRequest } from '@locusmesh/contracts';
 import { badInput, plural, quote } from '@locusmesh/errors';
 import { sum } from '@locusmesh/math';
-import type { Handler, LinkedFile } from '@locusmesh/runtime';
+import { type Handler, type LinkedFile, besideInput } from '@locusmesh/runtime';
 import { estimatePriors, groupName, screenRegion, summariseGroups } from '@locusmesh/twas/ctwas';
 import { filesBesideFusionFolder, isFusionFolder } from '../fusion-files';
 import { gather } from '../gather';
@@ -67,7 +66,7 @@ export const handler: Handler<'twas ctwas'> = {
     for (const { path } of weights) links[path] = await filesBesideFusionFolder(path);
     if (ldMap === undefined) return links;
     // A matrix that is absent fails only its own region, and only if that is selected.
-    const isThere = (path: string): boolean => existsSync(resolve(dirname(ldMap), path));
+    const isThere = (path: string): boolean => existsSync(besideInput(ldMap, path));
     links[ldMap] = [...(await readLdMap(ldMap)).values()].flatMap(({ ldFile, snpFile }) => [
       { path: snpFile },
       ...(isThere(ldFile) ? [{ path: ldFile, seldomRead: true }] : []),

@@ -1,0 +1,56 @@
+// Files of names, a line or a word at a time, which have no columns to agree on.
+import { badFile, formatCount } from '@locusmesh/errors';
+import { decodeNames, requireLegible } from './bytes/code-pages';
+import { openText } from './bytes/text';
+import { MOST_COLUMNS, MOST_NAMED_ROWS } from './limits';
+import { LineBlocks } from './table/line-blocks';
+
+const FENCE = /^```\w*$/;
+/** What a spreadsheet leaves of a row that is empty. */
+const BARE_SEPARATORS = /^[\s,;"]*$/;
+
+/** Visits the lines that hold anything, trimmed, with their numbers from 1. */
+export async function forEachLine(path: string, visit: (text: string, line: number) => void): Promise<void> {
+  const blocks = new LineBlocks(path, await openText(path));
+  let line = 1;
+  try {
+    while (!blocks.isDone) {
+      const block = decodeNames(await blocks.next(Buffer.alloc(0), line));
+      for (const text of block.split(/\r\n?|\n/).slice(0, -1)) {
+        if (text && !BARE_SEPARATORS.test(text) && !FENCE.test(text)) visit(text.trim(), line);
+        if (++line > MOST_NAMED_ROWS + 1)
+          throw badFile(
+            'FILE_TOO_LARGE',
+            { path },
+            `it has more lines than the limit of ${formatCount(MOST_NAMED_ROWS)}.`,
+          );
+      }
+    }
+  } finally {
+    await blocks.stream.chunks.return();
+  }
+}
+
+export const unquoted = (word: string): string => word.replace(/^"(.*)"$/, '$1');
+
+/** The words of each line, without their quotes. Unless they are comments, they must be legible. */
+export async function readWordsByLine(path: string, separators = /\s+/): Promise<string[][]> {
+  const lines: string[][] = [];
+  await forEachLine(path, (text, line) => {
+    if (!text.startsWith('#')) requireLegible(text, { path, line });
+    const words = splitFields(text, separators, { path, line }).map(unquoted).filter(Boolean);
+    if (words.length) lines.push(words);
+  });
+  return lines;
+}
+
+/** Splits a line that is held as a string. One with too many fields is refused. */
+export function splitFields(
+  text: string,
+  separator: string | RegExp,
+  place: { path: string; line?: number },
+): string[] {
+  const fields = text.split(separator, MOST_COLUMNS + 1);
+  if (fields.length <= MOST_COLUMNS) return fields;
+  throw badFile('TOO_MANY_COLUMNS', place, `there are more columns than the limit of ${formatCount(MOST_COLUMNS)}.`);
+}

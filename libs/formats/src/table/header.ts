@@ -1,0 +1,22 @@
+import { badFile, quote } from '@locusmesh/errors';
+import { LOST_LETTER } from '../bytes/code-pages';
+
+const LISTED_COLUMNS = 25;
+
+const loosely = (name: string): string => name.toLowerCase().replace(/^#/, '');
+
+/** The column of the first of these names that a header holds, or −1. Letter case and a leading `#` only break a tie. */
+export function findColumn(header: readonly string[], names: readonly string[]): number {
+  for (const name of names) {
+    const [exact, loose] = [header.indexOf(name), loosely(name)];
+    const column = exact >= 0 ? exact : header.findIndex((own) => loosely(own) === loose);
+    if (column >= 0) return column;
+  }
+  return -1;
+}
+
+export function refuseHeader(path: string, header: readonly string[], problem: string): Error {
+  const listed = header.slice(0, LISTED_COLUMNS).map(quote).join(', ') + (header.length > LISTED_COLUMNS ? ', …' : '');
+  const advice = listed.includes(LOST_LETTER) ? ' Their encoding is unknown; save the file as UTF-8.' : '';
+  return badFile('MISSING_COLUMN', { path }, `${problem}; its columns are ${listed}.${advice}`);
+}
