@@ -5,11 +5,12 @@ import { openText } from './bytes/text';
 import { MOST_COLUMNS, MOST_NAMED_ROWS } from './limits';
 import { LineBlocks } from './table/line-blocks';
 
-const FENCE = /^```\w*$/;
+/** A remark, a Markdown code fence, or Excel's line that names the separator. */
+const NO_ENTRY = /^(#[#\s]|```\w*$|sep=.?$)/;
 /** What a spreadsheet leaves of a row that is empty. */
 const BARE_SEPARATORS = /^[\s,;"]*$/;
 
-/** Visits the lines that hold anything, trimmed, with their numbers from 1. */
+/** Visits the lines that hold an entry, trimmed, with their numbers from 1. */
 export async function forEachLine(path: string, visit: (text: string, line: number) => void): Promise<void> {
   const blocks = new LineBlocks(path, await openText(path));
   let line = 1;
@@ -17,7 +18,7 @@ export async function forEachLine(path: string, visit: (text: string, line: numb
     while (!blocks.isDone) {
       const block = decodeNames(await blocks.next(Buffer.alloc(0), line));
       for (const text of block.split(/\r\n?|\n/).slice(0, -1)) {
-        if (text && !BARE_SEPARATORS.test(text) && !FENCE.test(text)) visit(text.trim(), line);
+        if (text && !BARE_SEPARATORS.test(text) && !NO_ENTRY.test(text)) visit(text.trim(), line);
         if (++line > MOST_NAMED_ROWS + 1)
           throw badFile(
             'FILE_TOO_LARGE',

@@ -8,6 +8,7 @@ import type { Samples, SiteFile } from './fileset';
 import { readHeader } from './header-lines';
 import { needsRespelling, openRespelt, respelt } from './respelt';
 
+const MOST_TITLES = 1;
 const sampleFiles = new FileCache<Samples>(4);
 const siteFiles = new FileCache<Layout>();
 
@@ -25,15 +26,25 @@ export async function readSamples(path: string): Promise<Samples> {
   const known = sampleFiles.get(path);
   if (known) return known;
   const samples: Samples = { ids: [], familyIds: [] };
-  let [family, individual] = [0, 1];
+  let header: [family: number, individual: number] | undefined;
+  let width: number | undefined;
   await forEachLine(path, (text, line) => {
     const place = { path, line };
     const fields = splitFields(respelt(text, text), /[ \t]+/, place);
-    if (!samples.ids.length) {
-      const named = /^##|^# /.test(text) ? undefined : idColumnsOf(fields);
-      if (named) [family, individual] = named;
-      if (named || fields[0].startsWith('#')) return;
+    if (!header && samples.ids.length <= MOST_TITLES && (header = idColumnsOf(fields))) {
+      samples.ids.length = samples.familyIds.length = 0;
+      return;
     }
+    if (!samples.ids.length && fields[0].startsWith('#')) return;
+    // A stray line would shift every sample, and a .bed may have room for one more.
+    width ??= fields.length;
+    if (!header && fields.length !== width)
+      throw badFile(
+        'WRONG_FIELD_COUNT',
+        place,
+        `this row has ${plural(fields.length, 'field')}, but the first has ${width}.`,
+      );
+    const [family, individual] = header ?? [0, 1];
     if (fields.length <= Math.max(family, individual))
       throw badFile('WRONG_FIELD_COUNT', place, 'a family ID and an individual ID are needed.');
     samples.ids.push(requireLegible(fields[individual], place));

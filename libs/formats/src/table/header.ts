@@ -3,9 +3,9 @@ import { LOST_LETTER } from '../bytes/code-pages';
 
 const LISTED_COLUMNS = 25;
 
-const loosely = (name: string): string => name.toLowerCase().replace(/^#/, '');
+const loosely = (name: string): string => name.toLowerCase().replace(/^#/, '').replaceAll(' ', '_');
 
-/** The column of the first of these names that a header holds, or −1. Letter case and a leading `#` only break a tie. */
+/** The column of the first of these names that a header holds, or −1. Case, a leading `#` and spaces for `_` only break a tie. */
 export function findColumn(header: readonly string[], names: readonly string[]): number {
   for (const name of names) {
     const [exact, loose] = [header.indexOf(name), loosely(name)];

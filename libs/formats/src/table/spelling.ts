@@ -8,10 +8,11 @@ const NO_BREAK_PADDING = /(?<=^|[\t,;"])\u00a0|\u00a0(?=$|[\t,;"])/gm;
 const THOUSANDS_POINTS = /(?<=^|[\s;"])[+-]?[1-9]\d{0,2}\.\d{3}(?=[\s;"])/gm;
 /** 1,234 and 1.234 show nothing, since either mark may be for thousands. */
 const DOUBTFUL = /^[+\-−]?[1-9]\d{0,2}[.,]\d{3}$/;
-const WITH_POINT = /^[+\-−]?\d*\.\d+(e[+-]?\d+)?$/i;
+/** A p-value such as 4.1e-10 often stays text, and so keeps its point. */
+const WITH_POINT = /^[+\-−]?\d*\.\d+$/;
 const WITH_COMMA = /^[+\-−]?\d+,\d+(e[+-]?\d+)?$/i;
 /** Unlike 1,2, these cannot be a list. */
-const SURELY_DECIMAL = /^([\-−]|0,)|e/i;
+const SURELY_DECIMAL = /^([-−]|0,)|e/i;
 
 /** UTF-8, without the apostrophes that guard text from a spreadsheet. Plain ASCII comes back as the same buffer. */
 export function inPlainSpelling(block: Buffer): Buffer {

@@ -71,7 +71,7 @@ export class Table {
     this.row = new Row(path, layout.separator, isDecimal ? 'decimal' : 'by-form');
   }
 
-  /** The column of the first of these names that the header holds, or −1. Letter case and a leading `#` only break a tie. */
+  /** The column of the first of these names that the header holds, as `findColumn` finds it, or −1. */
   column(...names: string[]): number {
     return this.use(findColumn(this.header, names));
   }
@@ -197,7 +197,7 @@ export class Table {
       row.count = this.width;
       return true;
     }
-    if (raggedRows === 'keep') return true;
+    if (raggedRows === 'keep') return !row.equals(0, '```');
     if (NO_ROW.test(row.text(0))) return false;
     if (raggedRows === 'skip') {
       if (this.skipped.count++ === 0) this.skipped.firstLine = row.line;

@@ -1,7 +1,7 @@
 // LocusXcanR's input files.
 import type { ReportRequest } from '@locusmesh/contracts';
 import { badFile, quote } from '@locusmesh/errors';
-import { openTable, readMatrix } from '@locusmesh/formats';
+import { openTable, readMatrix, readPosition } from '@locusmesh/formats';
 import { matrixOf, readRData } from '@locusmesh/formats/rds';
 import { normaliseChromosome } from '@locusmesh/genetics';
 import type { Band, TableCell } from '@locusmesh/report/explorer';
@@ -67,7 +67,12 @@ function readTwas({ twasResult, metaPresent, conditionalPresent }: ReportRequest
   const asked = [...(metaPresent ? ['p_meta'] : []), ...(conditionalPresent ? ['p_conditional'] : [])];
   return readRows(twasResult, [...TWAS_COLUMNS, ...asked], (row) => {
     const locus = locusOf(row)
-      ? { number: locusOf(row), start: row.number('locstart'), stop: row.number('locstop'), index: row.text('index') }
+      ? {
+          number: locusOf(row),
+          start: row.position('locstart'),
+          stop: row.position('locstop'),
+          index: row.text('index'),
+        }
       : undefined;
     if (locus && locus.stop <= locus.start) throw row.row.error('BAD_REGION', 'locstop must be above locstart.');
     return {
@@ -75,8 +80,8 @@ function readTwas({ twasResult, metaPresent, conditionalPresent }: ReportRequest
       chrom: row.chrom('chr'),
       trait: row.text('pheno'),
       name: row.text('genename'),
-      start: row.number('genestart'),
-      stop: row.number('genestop'),
+      start: row.position('genestart'),
+      stop: row.position('genestop'),
       strength: row.strength('p'),
       conditional: conditionalPresent ? row.strength('p_conditional') : null,
       meta: metaPresent ? row.strength('p_meta') : null,
@@ -182,8 +187,8 @@ export async function readCytobands(path: string, chromosomes: string[]): Promis
       throw row.error('WRONG_FIELD_COUNT', 'a cytoband has five fields: chromosome, start, end, band and stain.');
     if (row.text(0).startsWith('#')) return;
     const band = {
-      start: row.finiteNumber(1, 'the start'),
-      stop: row.finiteNumber(2, 'the end'),
+      start: readPosition(row, 1, 'the start'),
+      stop: readPosition(row, 2, 'the end'),
       name: row.text(3),
       stain: row.text(4),
     };

@@ -36,7 +36,7 @@ export class YamlDocument {
     readonly path: string,
     written: string,
   ) {
-    const text = written.replace(NO_BREAK_SPACES, (spaces) => spaces.replaceAll('\u00a0', ' '));
+    const text = written.normalize().replace(NO_BREAK_SPACES, (spaces) => spaces.replaceAll('\u00a0', ' '));
     this.requireSmall(text);
     // Every scalar stays text until its field says what it is, so that a context called `no` or `1e3` keeps its name.
     // The library's own search for repeated keys is quadratic.

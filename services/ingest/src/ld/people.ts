@@ -11,7 +11,10 @@ export interface People {
 }
 
 export async function readPeople(path: string): Promise<People> {
-  const lines = (await readWordsByLine(path, /[\s,;]+/)).filter(([first]) => !first.startsWith('##'));
+  const all = await readWordsByLine(path, /[\s,;]+/);
+  const isHeader = (words: string[]): boolean => words.some((word) => ID_COLUMNS.some((name) => name.test(word)));
+  // A title may stand above the header.
+  const lines = all.length > 1 && isHeader(all[1]) && all[0].length !== all[1].length ? all.slice(1) : all;
   const idColumn = ID_COLUMNS.map((name) => lines.at(0)?.findIndex((word) => name.test(word)) ?? -1).find(
     (i) => i >= 0,
   );
