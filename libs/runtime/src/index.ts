@@ -7,9 +7,11 @@ export { identityOf } from './requests/identity';
 export { describeBounds, resolveRequest } from './requests/resolve';
 export { type Leaf, fieldsOf, inputsOf, leavesOf, mapInputs, methodOf, setLeaf } from './requests/shapes';
 export { summaryOf } from './requests/summary';
-export { FolderStore, hashFile, stampOf } from './store/folder-store';
-export { collectGarbage } from './store/garbage';
+export { hashFile, sha256, stampOf } from './store/digests';
+export { FolderStore } from './store/folder-store';
+export { claimProcessFolder } from './store/process-folder';
 export { type RunEvent, type RunRecord, type State, hasEnded, runKey } from './store/run-record';
+export type { Store } from './store/store';
 export type {
   Artifact,
   Command,

@@ -22,6 +22,16 @@ export function positiveNumber(flag: string): (text: string) => number {
   };
 }
 
+/** A parser for a size as Kubernetes writes one: 500M is 500 × 1000², and 4Gi is 4 × 1024³. */
+export function byteCount(flag: string): (text: string) => number {
+  return (text) => {
+    const [, count, unit, isBinary] = /^(\d+(?:\.\d+)?(?:e\d+)?) ?(?:([KMGT])(i?))?B?$/i.exec(text.trim()) ?? [];
+    const bytes = Number(count) * (unit ? (isBinary ? 1024 : 1000) ** ('KMGT'.indexOf(unit.toUpperCase()) + 1) : 1);
+    if (bytes >= 1) return Math.round(bytes);
+    throw badInput('BAD_OPTION', `${flag} must be a size such as 500M or 4Gi, not ${quote(text)}.`);
+  };
+}
+
 export function addThreadsOption(command: Command): Command {
   const threads = new Option('--threads <N>', 'How many cores to use on this machine.');
   return command.addOption(threads.default(availableParallelism(), 'all').argParser(wholeNumber('--threads')));

@@ -6,30 +6,13 @@ import {
   type Outputs,
   ThreadPool,
   type Watcher,
+  claimProcessFolder,
   mainFolder,
   publish,
   stagingFolder,
 } from '@locusmesh/runtime';
 import type { Invocation } from './method-command';
 import { publishStored } from './stored-outputs';
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
-}
-
-/** This process's folder in the store. Those of runs that were killed are cleared away. */
-function claimWorkFolder(store: FolderStore): string {
-  const parent = join(store.root, 'tmp');
-  for (const name of readdirSync(parent)) {
-    const pid = Number(/^process-(\d+)$/.exec(name)?.[1]);
-    if (pid && (pid === process.pid || !isRunning(pid))) rmSync(join(parent, name), { recursive: true, force: true });
-  }
-  return join(parent, `process-${process.pid}`);
-}
 
 /** Takes away the folders that were made for it too, as far as they are empty. */
 function removeEmptyStore(root: string, firstMade: string): void {
@@ -45,7 +28,7 @@ export async function runEmbedded(invocation: Invocation, workerScript: URL, wat
   const storeRoot = join(mainFolder(destinations), '.locusmesh');
   const madeFolder = method.fansOut ? mkdirSync(storeRoot, { recursive: true }) : undefined;
   const store = method.fansOut ? new FolderStore(storeRoot) : undefined;
-  const workFolder = store ? claimWorkFolder(store) : stagingFolder(destinations);
+  const workFolder = store ? claimProcessFolder(join(store.root, 'tmp')) : stagingFolder(destinations);
   const pool = new ThreadPool(workerScript);
   try {
     const runner = new EmbeddedRunner(pool, {

@@ -1,8 +1,9 @@
 import { rmSync } from 'node:fs';
-import { join } from 'node:path';
-import { tempFolder } from './files';
+import { basename, join } from 'node:path';
+import { namesIn, tempFolder } from './files';
 import { Started, startLocusmesh } from './processes';
 import { findProgram } from './programs';
+import type { S3Server } from './s3';
 
 export interface Server extends Started {
   address: string;
@@ -23,7 +24,10 @@ export function startServer(folder: string, args = '', env?: NodeJS.ProcessEnv):
 export class Cluster {
   readonly folder = tempFolder();
   natsPort = '-1';
-  private nats: Started | undefined;
+  nats: Started | undefined;
+
+  /** With `s3`, the store is a prefix of its own in that server's bucket. */
+  constructor(private readonly s3?: S3Server) {}
 
   /** After the first time, it comes back on the same port. */
   async startNats(flags: string[] = []): Promise<this> {
@@ -46,7 +50,23 @@ export class Cluster {
     if (wipe) rmSync(join(this.folder, 'nats'), { recursive: true });
   }
 
-  serve(args: string): Promise<Server> {
-    return startServer(this.folder, `${args} --nats 127.0.0.1:${this.natsPort} --store store --slots 1 --ack-wait 2`);
+  /** `args` are services, and then flags. */
+  serve(args: string, env?: NodeJS.ProcessEnv): Promise<Server> {
+    const settings = `--nats 127.0.0.1:${this.natsPort} --store ${this.store} --slots 1 --ack-wait 2`;
+    const [, services, flags] = /^(.*?)(--.*)?$/.exec(args) as string[];
+    return startServer(this.folder, `${services} ${settings} ${flags ?? ''}`, { ...this.s3?.env, ...env });
+  }
+
+  get store(): string {
+    return this.s3?.storeAt(basename(this.folder)) ?? 'store';
+  }
+
+  /** The files that hold the records of one of the store's folders. */
+  stored(folder: string): string[] {
+    const { s3 } = this;
+    const place = s3 ? `${basename(this.folder)}/${folder}` : join(this.folder, 'store', folder);
+    return s3
+      ? s3.list(place).map((key) => s3.pathOf(`${place}/${key}`))
+      : namesIn(place).map((name) => join(place, name));
   }
 }

@@ -4,5 +4,6 @@ export { expectAllClose, onBothBackends } from './expectations';
 export { expectToSurviveDamage } from './damage';
 export { contentsOf, readJson, readTsv, tempFolder, writeFiles } from './files';
 export { centred, innerProduct, simulateLocus } from './locus';
-export { Started, startLocusmesh, stopAll, until } from './processes';
+export { Started, startLocusmesh, stopAll, stopAllBut, until } from './processes';
+export { S3Server } from './s3';
 export { PYTHON, canRun, findProgram, runProgram } from './programs';

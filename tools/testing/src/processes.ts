@@ -61,6 +61,10 @@ export function startLocusmesh(folder: string, args: string, env?: NodeJS.Proces
 }
 
 /** Ends every process that this test file has started. */
-export async function stopAll(): Promise<void> {
-  await Promise.all([...running].map((started) => started.stop()));
+export function stopAll(): Promise<void> {
+  return stopAllBut();
+}
+
+export async function stopAllBut(...spared: (Started | undefined)[]): Promise<void> {
+  await Promise.all([...running].filter((started) => !spared.includes(started)).map((started) => started.stop()));
 }

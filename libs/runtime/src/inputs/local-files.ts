@@ -101,7 +101,7 @@ export class LocalFiles {
   private mount({ name, entry, files }: PinnedInput, store: FolderStore): string {
     const root = join(this.folder, `${this.mounts.length}.input`);
     const local = join(root, resolve(sep, entry), entry.endsWith(sep) ? sep : '');
-    for (const file of files) store.link(file, join(root, resolve(sep, file.name)));
+    store.linkAll(new Map(files.map((file) => [join(root, resolve(sep, file.name)), file])));
     if (!files.length) mkdirSync(local, { recursive: true });
     this.mounts.push({ root, local, name });
     return local;

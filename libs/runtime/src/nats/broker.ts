@@ -190,9 +190,9 @@ export class Broker {
 
   private async followConnection(): Promise<void> {
     for await (const { type } of this.connection.status()) {
-      if (type === nats.Events.Disconnect) log('lost NATS');
+      if (type === nats.Events.Disconnect) log.warn('lost NATS');
       if (type !== nats.Events.Reconnect) continue;
-      log('NATS is back');
+      log.info('NATS is back');
       await this.repair();
       for (const listener of this.reconnectListeners) listener();
     }

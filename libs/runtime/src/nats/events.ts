@@ -48,7 +48,7 @@ export class EventPublisher {
 
   publish(change: StateChange): void {
     if (this.waiting.push(toCloudEvent(change)) > MOST_WAITING) {
-      log('dropped events that NATS has not taken', { count: this.waiting.splice(1, MOST_WAITING / 10).length });
+      log.error('dropped events that NATS has not taken', { count: this.waiting.splice(1, MOST_WAITING / 10).length });
     }
     this.sending ??= this.send();
   }

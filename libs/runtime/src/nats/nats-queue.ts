@@ -1,7 +1,7 @@
 import { LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
 import { methodOf } from '../requests/shapes';
 import type { Announce, Queue, StoredTask } from '../server/queue';
-import type { FolderStore } from '../store/folder-store';
+import { type Awaitable, type Store, resultKey } from '../store/store';
 import type { TaskResult, Watcher } from '../task';
 import { cancelled } from '../threads/thread-pool';
 import type { Broker } from './broker';
@@ -19,7 +19,7 @@ export class NatsQueue implements Queue {
 
   constructor(
     private readonly broker: Broker,
-    private readonly store: FolderStore,
+    private readonly store: Store,
     private readonly announce: Announce,
   ) {
     broker.onReconnect(() => this.checks.forEach((check) => check()));
@@ -30,11 +30,12 @@ export class NatsQueue implements Queue {
     this.isLeaving = true;
   }
 
-  run(task: StoredTask, { signal, runId, onStart, onEvent }: Watcher): Promise<TaskResult> {
+  async run(task: StoredTask, { signal, runId, onStart, onEvent }: Watcher): Promise<TaskResult> {
     const { id: taskId, command } = task;
     const { service } = methodOf(command);
+    await this.store.write(taskKey(taskId), task, false);
+    if (signal.aborted) throw cancelled();
     return new Promise((resolve, reject) => {
-      this.store.write(taskKey(taskId), task, false);
       let timer: NodeJS.Timeout | undefined;
       let interval = CHECK_MS.first;
       let hasStarted = false;
@@ -53,16 +54,16 @@ export class NatsQueue implements Queue {
         interval = Math.min(CHECK_MS.longest, 1.5 * interval);
         void this.broker.enqueue(service, taskId, encode({ taskId, runId }));
       };
-      const collect = (otherwise: () => void): void => {
+      const collect = async (found: () => Awaitable<TaskResult | undefined>, otherwise?: () => void): Promise<void> => {
         try {
-          const result = this.store.getResult(taskId);
+          const result = await found();
           if (result) end(() => resolve(result));
-          else otherwise();
+          else if (this.checks.has(check)) otherwise?.();
         } catch (error) {
           fail(error);
         }
       };
-      const check = (): void => collect(offer);
+      const check = (): void => void collect(() => this.store.getResult(taskId), offer);
       const giveUp = (): void => {
         fail(cancelled());
         if (this.isLeaving) return;
@@ -73,7 +74,7 @@ export class NatsQueue implements Queue {
       const stopListening = this.broker.listen(newsSubject(taskId), (data) => {
         const news = decode<News>(data);
         // On a network volume the result can be late to appear, and the next check finds it.
-        if (news?.kind === 'stored') collect(() => undefined);
+        if (news?.kind === 'stored') void collect(() => this.store.read(resultKey(taskId)));
         else if (news?.kind === 'failed') fail(LocusmeshError.fromRecord(news.failure));
         else if (news?.kind === 'dropped') check();
         else if (news) {

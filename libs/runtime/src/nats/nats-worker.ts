@@ -2,7 +2,7 @@ import { Code, type ErrorRecord, LocusmeshError, toLocusmeshError } from '@locus
 import type { TaskExecutor } from '../server/executor';
 import { log } from '../server/log';
 import { type Announce, type StoredTask, endStateOf } from '../server/queue';
-import type { FolderStore } from '../store/folder-store';
+import { type Store, isDigest } from '../store/store';
 import type { TaskRunner } from '../task';
 import type { Release } from '../threads/slots';
 import type { Broker, Delivery } from './broker';
@@ -18,7 +18,7 @@ interface Assignment {
 
 export interface WorkerParts {
   broker: Broker;
-  store: FolderStore;
+  store: Store;
   executor: TaskExecutor;
   children: TaskRunner;
   announce: Announce;
@@ -81,8 +81,8 @@ export class NatsWorker {
   private async take(delivery: Delivery, slot: Release): Promise<void> {
     const { broker } = this.parts;
     const ticket = decode<Ticket>(delivery.data);
-    if (!ticket || !/^[0-9a-f]{64}$/.test(ticket.taskId)) {
-      log('dropped a message that is no task');
+    if (!ticket || !isDigest(ticket.taskId)) {
+      log.warn('dropped a message that is no task');
       return delivery.done();
     }
     const earlier = this.assignments.get(ticket.taskId);
@@ -118,8 +118,8 @@ export class NatsWorker {
     slot: Release,
   ): Promise<ErrorRecord | undefined> {
     const { broker, store, executor, children, announce } = this.parts;
-    if (store.getResult(taskId)) return undefined;
-    const task = store.read<StoredTask>(taskKey(taskId));
+    if (await store.getResult(taskId)) return undefined;
+    const task = await store.read<StoredTask>(taskKey(taskId));
     if (!task) {
       const message = 'A worker does not see the files that the coordinator does; give every service the same --store.';
       throw new LocusmeshError(Code.Internal, 'SEPARATE_STORES', { message });

@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
 import { VERSION, methodShapes } from '@locusmesh/contracts';
 import { relativeFiles } from '../inputs/pin';
 import type { PinnedInput, Task } from '../task';
 import { mapValues, methodOf } from './shapes';
+import { sha256 } from '../store/digests';
 import { stringifyJson } from '../store/json';
 
 /** The hash of a task's method, version, request and inputs' contents. Where the inputs lie is no part of it. */
@@ -17,7 +17,5 @@ export function identityOf({ command, request }: Task): string {
       ? [basename((value as PinnedInput).entry), relativeFiles(value as PinnedInput)]
       : value;
   });
-  return createHash('sha256')
-    .update(stringifyJson([command, VERSION, versions, content]))
-    .digest('hex');
+  return sha256(stringifyJson([command, VERSION, versions, content]));
 }

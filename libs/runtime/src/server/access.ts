@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { type Metadata, ServerCredentials } from '@grpc/grpc-js';
 import { Code, LocusmeshError, badFile, badInput } from '@locusmesh/errors';
+import { sha256 } from '../store/digests';
 import { isLoopback } from '../wire/transport';
 import { log } from './log';
 
@@ -13,9 +13,6 @@ export interface AccessOptions {
   insecure?: boolean;
 }
 
-/** Tokens are looked up by their hash, so the time that a lookup takes tells nothing of them. */
-const hashOf = (token: string): string => createHash('sha256').update(token).digest('hex');
-
 /** A line is a token, or a client's name and its token. Errors never show a line, which may hold a secret. */
 function readTokens(path: string): Map<string, string> {
   const clients = new Map<string, string>();
@@ -26,7 +23,7 @@ function readTokens(path: string): Map<string, string> {
     if (!words[0] || words[0].startsWith('#')) continue;
     if (words.length > 2)
       throw badFile('BAD_TOKEN_FILE', { path, line: i + 1 }, 'a line is a token, or a name and a token.');
-    const hash = hashOf(words[words.length - 1]);
+    const hash = sha256(words[words.length - 1]);
     clients.set(hash, words.length > 1 ? words[0] : `token-${hash.slice(0, 12)}`);
   }
   if (!clients.size) throw badFile('BAD_TOKEN_FILE', { path }, 'it holds no token.');
@@ -36,6 +33,7 @@ function readTokens(path: string): Map<string, string> {
 /** Who may call a server, and over what. */
 export class Access {
   readonly credentials: ServerCredentials;
+  /** By the hash of each token, so the time that a lookup takes tells nothing of them. */
   private readonly clients: Map<string, string> | undefined;
 
   constructor(host: string, { tokenFile, tlsCert, tlsKey, tlsClientCa, insecure }: AccessOptions) {
@@ -48,7 +46,8 @@ export class Access {
     if (Boolean(tlsCert) !== Boolean(tlsKey) || (tlsClientCa && !tlsCert)) {
       throw badInput('MISSING_OPTION', 'TLS needs both --tls-cert and --tls-key.');
     }
-    if (!isLoopback(host) && tokenFile && !tlsCert) log('tokens travel unencrypted; give --tls-cert and --tls-key');
+    if (!isLoopback(host) && tokenFile && !tlsCert)
+      log.warn('tokens travel unencrypted; give --tls-cert and --tls-key');
     this.clients = tokenFile ? readTokens(tokenFile) : undefined;
     this.credentials =
       tlsCert && tlsKey
@@ -64,7 +63,7 @@ export class Access {
   clientOf(metadata: Metadata, certificateName?: string): string {
     if (!this.clients) return certificateName ?? 'anonymous';
     const token = /^Bearer (.+)$/i.exec(String(metadata.get('authorization').at(0)))?.[1];
-    const client = token && this.clients.get(hashOf(token));
+    const client = token && this.clients.get(sha256(token));
     if (client) return client;
     throw new LocusmeshError(Code.Unauthenticated, 'BAD_TOKEN', {
       message: `The server needs a token, and ${token ? 'does not know this one' : 'none was given'}; set LOCUSMESH_TOKEN.`,

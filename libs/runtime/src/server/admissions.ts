@@ -1,14 +1,13 @@
 import { rmSync } from 'node:fs';
 import { posix } from 'node:path';
-import type { Message } from '@bufbuild/protobuf';
 import type { FieldShape, MethodShape } from '@locusmesh/contracts';
 import type { Input, Artifact as WireArtifact } from '@locusmesh/contracts/wire';
 import { Code, LocusmeshError, badInput, plural, quote } from '@locusmesh/errors';
 import { pathNotAllowed } from '../inputs/data-roots';
 import { resolveRequest } from '../requests/resolve';
-import { mapInputs, mapValues } from '../requests/shapes';
-import type { FolderStore } from '../store/folder-store';
-import type { Artifact, PinnedInput, Task } from '../task';
+import { inputsOf, mapInputs, mapValues } from '../requests/shapes';
+import type { Store } from '../store/store';
+import type { Artifact, PinnedInput, Plain, Task } from '../task';
 import { type Release, Slots } from '../threads/slots';
 import type { ThreadPool } from '../threads/thread-pool';
 
@@ -38,7 +37,7 @@ export class Admissions {
   private total = 0;
 
   constructor(
-    private readonly store: FolderStore,
+    private readonly store: Store,
     private readonly pool: ThreadPool,
     private readonly options: Limits & { dataRoots: string[] },
   ) {}
@@ -66,8 +65,13 @@ export class Admissions {
     return () => count(-1);
   }
 
-  async admit(method: MethodShape, message: Message, signal: AbortSignal): Promise<Task> {
-    const resolved = resolveRequest(method.request, message);
+  async admit(
+    method: MethodShape,
+    message: object,
+    signal: AbortSignal,
+    dataRoots = this.options.dataRoots,
+  ): Promise<Task> {
+    const resolved = resolveRequest(method.request, message as Plain);
     mapValues(method.request, resolved, (value, field) => {
       if (field.localOnly && value)
         throw badInput(
@@ -75,39 +79,44 @@ export class Admissions {
           `--${field.flag} runs your own code, which a server never does; run without --server.`,
         );
     });
-    const task = {
-      command: method.command,
-      request: mapInputs<Input>(method.request, resolved, (input, field) => this.take(input, field)),
-    };
-    const { dataRoots } = this.options;
-    if (!dataRoots.length) return task;
+    const inputs = inputsOf<Input>(method.request, resolved);
+    const taken = await Promise.all(inputs.map(({ input, field }) => this.take(input, field, dataRoots)));
+    const task = { command: method.command, request: mapInputs(method.request, resolved, () => taken.shift()) };
+    return dataRoots.length ? this.pinPaths(task, dataRoots, signal) : task;
+  }
+
+  private async pinPaths(task: Task, dataRoots: string[], signal: AbortSignal): Promise<Task> {
     const release = await this.threads.acquire();
-    const folder = this.store.temporaryPath();
+    const [folder, loan] = [this.store.temporaryPath(), this.store.lend()];
     try {
-      return await this.pool.admit({ task, folder, storeRoot: this.store.root, dataRoots }, signal);
+      const pinned = await this.pool.admit({ task, folder, store: loan.access, dataRoots }, signal);
+      await loan.settle();
+      return pinned;
     } finally {
       release();
+      loan.end();
       rmSync(folder, { recursive: true, force: true });
     }
   }
 
   /** A path on the server stays a string, for a thread to check and pin. */
-  private take({ source, name }: Input, field: FieldShape): PinnedInput | string {
-    const single = (called: string, digest: string): PinnedInput => {
+  private async take({ source, name }: Input, field: FieldShape, dataRoots: string[]): Promise<PinnedInput | string> {
+    const single = async (called: string, digest: string): Promise<PinnedInput> => {
       const entry = rooted(posix.basename(rooted(called)) || field.name);
-      return { name: called, entry, files: [this.stored({ name: entry, digest })] };
+      return { name: called, entry, files: [await this.stored({ name: entry, digest })] };
     };
     switch (source.case) {
       case 'path':
-        if (!this.options.dataRoots.length || source.value.includes('\0')) throw pathNotAllowed(source.value);
+        if (!dataRoots.length || source.value.includes('\0')) throw pathNotAllowed(source.value);
         return source.value;
       case 'content':
-        return single(name || field.name, this.store.put(source.value));
+        return single(name || field.name, await this.store.put(source.value));
       case 'artifact':
         return single(name || source.value.name || field.name, source.value.digest);
       case 'fileSet': {
         const { entry, files } = source.value;
-        const stored = files.map((file) => this.stored(file)).sort((a, b) => (a.name < b.name ? -1 : 1));
+        const stored = await Promise.all(files.map((file) => this.stored(file)));
+        stored.sort((a, b) => (a.name < b.name ? -1 : 1));
         return { name: name || entry, entry: rooted(entry), files: stored };
       }
       default:
@@ -115,8 +124,8 @@ export class Admissions {
     }
   }
 
-  private stored({ name, digest }: Pick<WireArtifact, 'name' | 'digest'>): Artifact {
-    const size = this.store.refresh(digest);
+  private async stored({ name, digest }: Pick<WireArtifact, 'name' | 'digest'>): Promise<Artifact> {
+    const size = await this.store.refresh(digest);
     if (size === undefined)
       throw badInput('ARTIFACT_NOT_FOUND', `${name} (${digest}) is not in the store; upload it first.`, { digest });
     return { name: rooted(name), digest, size };

@@ -1,9 +1,8 @@
 import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
 import { type Artifact, ArtifactService, type UploadRequest } from '@locusmesh/contracts/wire';
 import { Code, LocusmeshError, badInput, formatBytes } from '@locusmesh/errors';
-import type { FolderStore } from '../store/folder-store';
+import type { Store } from '../store/store';
 import { CHUNK_BYTES } from '../wire/transport';
 import type { GrpcHost } from './grpc-host';
 
@@ -41,18 +40,19 @@ async function receive(messages: AsyncIterable<UploadRequest>, path: string, lim
   });
 }
 
-export function serveArtifacts(host: GrpcHost, store: FolderStore, maxUploadBytes: number): void {
+export function serveArtifacts(host: GrpcHost, store: Store, maxUploadBytes: number): void {
   const { findMissing, upload, download } = ArtifactService.method;
 
-  host.unary(findMissing, ({ digests }) => ({
-    digests: digests.filter((digest) => store.refresh(digest) === undefined),
-  }));
+  host.unary(findMissing, async ({ digests }) => {
+    const sizes = await Promise.all(digests.map(async (digest) => store.refresh(digest)));
+    return { digests: digests.filter((_, i) => sizes[i] === undefined) };
+  });
 
   host.clientStream(upload, async (messages) => {
     const path = store.temporaryPath();
     try {
       const artifact = await receive(messages, path, maxUploadBytes);
-      store.moveIn(path, artifact.digest);
+      await store.moveIn(path, artifact.digest);
       return { artifact };
     } finally {
       await rm(path, { force: true });
@@ -60,13 +60,11 @@ export function serveArtifacts(host: GrpcHost, store: FolderStore, maxUploadByte
   });
 
   host.serverStream(download, async function* ({ digest, offset }) {
-    const size = store.refresh(digest);
+    const size = await store.refresh(digest);
     if (size === undefined)
       throw new LocusmeshError(Code.NotFound, 'ARTIFACT_NOT_FOUND', { message: `${digest} is not in the store.` });
-    const chunks = createReadStream(store.blobPath(digest), {
-      start: Math.min(size, Number(offset)),
-      highWaterMark: CHUNK_BYTES,
-    });
-    for await (const chunk of chunks as AsyncIterable<Buffer>) yield { chunk };
+    for await (const bytes of store.chunksOf({ digest, size }, Math.min(size, Number(offset)))) {
+      for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield { chunk: bytes.subarray(at, at + CHUNK_BYTES) };
+    }
   });
 }

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { Code, LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
-import type { FolderStore } from '../store/folder-store';
+import type { Awaitable, Store } from '../store/store';
 import type { TaskResult, TaskRunner } from '../task';
 import { type Release, Slots } from '../threads/slots';
 import type { JobWatcher, ThreadPool } from '../threads/thread-pool';
@@ -23,7 +23,7 @@ export class TaskExecutor {
   private readonly threadsByService = new Map<string, Slots>();
 
   constructor(
-    private readonly store: FolderStore,
+    private readonly store: Store,
     private readonly pool: ThreadPool,
     slots: number,
   ) {
@@ -41,16 +41,17 @@ export class TaskExecutor {
   async execute(task: StoredTask, slot: Release, watcher: JobWatcher): Promise<TaskResult> {
     const key = `attempts/${task.id}.json`;
     let release = slot;
-    let attempts = this.store.read<Attempts>(key) ?? { count: 0, cause: '' };
+    let waiting: Awaitable<void>;
     const children: TaskRunner = {
-      run: (child, childWatcher) => {
+      run: async (child, childWatcher) => {
         // While it only waits, it holds no slot and is not to blame if the process dies.
         release();
-        this.store.remove(key);
+        await (waiting ??= this.store.remove(key));
         return watcher.children.run(child, childWatcher);
       },
     };
     try {
+      let attempts = (await this.store.read<Attempts>(key)) ?? { count: 0, cause: '' };
       while (attempts.count < MOST_CRASHES) {
         if (attempts.count === MOST_CRASHES - 1) {
           // The last try runs alone, so that a task that merely shared a process with the culprit gets through.
@@ -58,14 +59,14 @@ export class TaskExecutor {
           release = await this.slots.acquire(this.slots.size);
         }
         attempts = { count: attempts.count + 1, cause: 'its process died, perhaps for lack of memory.' };
-        this.store.write(key, attempts, false);
+        await this.store.write(key, attempts, false);
         try {
           return await this.runOnce(task, { ...watcher, children });
         } catch (thrown) {
           const error = toLocusmeshError(thrown);
           if (error.reason !== 'THREAD_DIED') throw error;
           attempts.cause = error.message;
-          log('thread died', { task: task.id, run: watcher.runId, cause: error.message });
+          log.warn('thread died', { task: task.id, run: watcher.runId, cause: error.message });
         }
       }
       throw new LocusmeshError(Code.Aborted, 'WORKER_CRASHED', {
@@ -74,18 +75,23 @@ export class TaskExecutor {
       });
     } finally {
       release();
-      this.store.remove(key);
+      await this.store.remove(key);
     }
   }
 
   private async runOnce({ command, request }: StoredTask, watcher: JobWatcher): Promise<TaskResult> {
-    const folder = this.store.temporaryPath();
+    const [folder, loan] = [this.store.temporaryPath(), this.store.lend()];
+    const run: TaskRunner['run'] = async (child, childWatcher) => {
+      await loan.settle();
+      return watcher.children.run(child, childWatcher);
+    };
     try {
       watcher.onStart?.();
-      const job = { task: { command, request }, folder, threads: 1, store: { root: this.store.root, shared: true } };
-      const { response, outputs, children } = await this.pool.run(job, watcher);
+      const job = { task: { command, request }, folder, threads: 1, store: loan.access };
+      const { response, outputs, children } = await this.pool.run(job, { ...watcher, children: { run } });
       return { response, outputs, children };
     } finally {
+      loan.end();
       rmSync(folder, { recursive: true, force: true });
     }
   }

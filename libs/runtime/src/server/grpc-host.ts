@@ -33,7 +33,7 @@ const HEALTH = '/grpc.health.v1.Health/';
 
 function statusOf(thrown: unknown, rpc: DescMethod): grpc.StatusObject {
   const error = toLocusmeshError(thrown);
-  if (error.code === Code.Internal) log(error.message, { rpc: rpc.name, stack: error.metadata.stack });
+  if (error.code === Code.Internal) log.error(error.message, { rpc: rpc.name, stack: error.metadata.stack });
   return toServiceError(error);
 }
 

@@ -8,3 +8,4 @@ export { log } from './log';
 export { serveMethod } from './method-service';
 export { type Announce, type Queue, endStateOf } from './queue';
 export { SharedTasks } from './shared-tasks';
+export { Turns } from './turns';

@@ -1,5 +1,5 @@
 import { identityOf } from '../requests/identity';
-import type { FolderStore } from '../store/folder-store';
+import type { Store } from '../store/store';
 import type { Task, TaskResult, TaskRunner, Watcher } from '../task';
 import { cancelled } from '../threads/thread-pool';
 import type { Queue, StoredTask } from './queue';
@@ -16,15 +16,16 @@ export class SharedTasks implements TaskRunner {
   private readonly flights = new Map<string, Flight>();
 
   constructor(
-    private readonly store: FolderStore,
+    private readonly store: Store,
     private readonly queue: Queue,
   ) {}
 
   async run(task: Task, watcher: Watcher): Promise<TaskResult> {
     if (watcher.signal.aborted) throw cancelled();
     const id = identityOf(task);
-    const stored = this.store.getResult(id);
+    const stored = this.flights.has(id) ? undefined : await this.store.getResult(id);
     if (stored) return stored;
+    if (watcher.signal.aborted) throw cancelled();
     const flight = this.flights.get(id) ?? this.launch({ ...task, id }, watcher.runId);
     flight.watchers.add(watcher);
     if (flight.hasStarted) watcher.onStart?.();

@@ -1,24 +1,12 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { Code, LocusmeshError, badInput, quote } from '@locusmesh/errors';
 import type { Artifact, TaskResult } from '../task';
+import { HASH_BUFFER_BYTES, hashFile, sha256 } from './digests';
 import { parseJson, stringifyJson } from './json';
+import { type Entry, FORMAT, type Loan, type Store, blobKey, checkFormat, resultKey } from './store';
 
-const FORMAT_VERSION = 1;
-const HASH_BUFFER_BYTES = 1 << 20;
-
-export function hashFile(path: string): string {
-  const hash = createHash('sha256');
-  const buffer = Buffer.allocUnsafe(HASH_BUFFER_BYTES);
-  const file = fs.openSync(path, 'r');
-  try {
-    for (let count; (count = fs.readSync(file, buffer)) > 0;) hash.update(buffer.subarray(0, count));
-  } finally {
-    fs.closeSync(file);
-  }
-  return hash.digest('hex');
-}
+const CHUNK_BYTES = 1 << 20;
 
 /** Whether the file exists. */
 function touch(path: string): boolean {
@@ -31,17 +19,16 @@ function touch(path: string): boolean {
   }
 }
 
-/** A digest of a file's size and times, which changes whenever its content does, and costs no reading. */
-export function stampOf(path: string): Pick<Artifact, 'digest' | 'size'> {
-  const { size, mtimeMs, ctimeMs, ino } = fs.statSync(path);
-  return { digest: createHash('sha256').update([size, mtimeMs, ctimeMs, ino].join()).digest('hex'), size };
+export function linkAt(path: string, target: string): void {
+  fs.mkdirSync(dirname(path), { recursive: true });
+  if (!fs.existsSync(path)) fs.symlinkSync(target, path);
 }
 
 /**
  * Artifacts by their content, and results by their task's identity, in a folder that many processes may share.
  * Everything is written under `tmp` and renamed into place, so nothing is ever seen half-written.
  */
-export class FolderStore {
+export class FolderStore implements Store {
   readonly root: string;
 
   /** With `durable`, each file is on disk before its write returns. A laptop can simply run the task again. */
@@ -51,14 +38,17 @@ export class FolderStore {
   ) {
     this.root = resolve(root);
     fs.mkdirSync(join(this.root, 'tmp'), { recursive: true });
-    const stored = this.read<{ version: number }>('format.json');
-    if (!stored) this.write('format.json', { version: FORMAT_VERSION });
-    else if (stored.version > FORMAT_VERSION) {
-      throw new LocusmeshError(Code.FailedPrecondition, 'STORE_TOO_NEW', {
-        message: `${root} was written by a newer locusmesh (store format ${stored.version}); upgrade to open it.`,
-        metadata: { path: root, version: stored.version },
-      });
-    }
+    const format = this.read<{ version: number }>(FORMAT.key);
+    if (format) checkFormat(root, format);
+    else this.write(FORMAT.key, { version: FORMAT.version });
+  }
+
+  get location(): string {
+    return this.root;
+  }
+
+  lend(): Loan {
+    return { access: { root: this.root, shared: true }, settle: () => undefined, end: () => undefined };
   }
 
   /** A path that nothing has used, on the store's own file system. */
@@ -67,23 +57,20 @@ export class FolderStore {
   }
 
   blobPath(digest: string): string {
-    if (!/^[0-9a-f]{64}$/.test(digest)) throw badInput('BAD_DIGEST', `${quote(digest)} is not a SHA-256 digest.`);
-    return join(this.root, 'blobs', digest.slice(0, 2), digest);
+    return join(this.root, blobKey(digest));
   }
 
   has({ digest, size }: Pick<Artifact, 'digest' | 'size'>): boolean {
     return fs.statSync(this.blobPath(digest), { throwIfNoEntry: false })?.size === size;
   }
 
-  /** A blob's size, or undefined if it is not there. It then counts as recently used, which spares it from `gc`. */
   refresh(digest: string): number | undefined {
     const path = this.blobPath(digest);
     return touch(path) ? fs.statSync(path).size : undefined;
   }
 
-  /** Stores bytes that are in memory. */
   put(content: Uint8Array): string {
-    const digest = createHash('sha256').update(content).digest('hex');
+    const digest = sha256(content);
     if (this.refresh(digest) !== content.length) this.writeAt(this.blobPath(digest), content, this.durable);
     return digest;
   }
@@ -94,10 +81,13 @@ export class FolderStore {
     return digest;
   }
 
-  /** Makes an artifact readable at `path`, where its name and its neighbours are what a reader expects. */
-  link(artifact: Artifact, path: string): void {
-    fs.mkdirSync(dirname(path), { recursive: true });
-    if (!fs.existsSync(path)) fs.symlinkSync(this.blobPath(artifact.digest), path);
+  chunksOf({ digest }: Pick<Artifact, 'digest'>, start: number): AsyncIterable<Uint8Array> {
+    return fs.createReadStream(this.blobPath(digest), { start, highWaterMark: CHUNK_BYTES });
+  }
+
+  /** Makes each artifact readable at its path, where its name and its neighbours are what a reader expects. */
+  linkAll(links: Map<string, Artifact>): void {
+    for (const [path, { digest }] of links) linkAt(path, this.blobPath(digest));
   }
 
   /** A file's hash, remembered with its size and times so that an unchanged file is read once. */
@@ -107,7 +97,7 @@ export class FolderStore {
     const name = basename(real);
     if (this.isBlob(name, real)) return { digest: name, size };
     if (size < HASH_BUFFER_BYTES) return { digest: hashFile(real), size };
-    const key = `hashes/${createHash('sha256').update(real).digest('hex')}.json`;
+    const key = `hashes/${sha256(real)}.json`;
     const state = [size, mtimeMs, ctimeMs].join();
     const remembered = this.read<{ state: string; digest: string }>(key);
     if (remembered?.state === state) return { digest: remembered.digest, size };
@@ -116,15 +106,14 @@ export class FolderStore {
     return { digest, size };
   }
 
-  /** A stored result, unless one of its files has been lost. */
   getResult(taskId: string): TaskResult | undefined {
-    const result = this.read<TaskResult>(`results/${taskId}.json`);
+    const result = this.read<TaskResult>(resultKey(taskId));
     const isWhole = result?.outputs.files.every((file) => this.has(file));
-    return isWhole && touch(join(this.root, `results/${taskId}.json`)) ? result : undefined;
+    return isWhole && touch(join(this.root, resultKey(taskId))) ? result : undefined;
   }
 
   putResult(taskId: string, result: TaskResult): void {
-    this.write(`results/${taskId}.json`, result);
+    this.write(resultKey(taskId), result);
   }
 
   /** A record that is absent, or was cut short by a power failure, reads as undefined. */
@@ -138,7 +127,6 @@ export class FolderStore {
     }
   }
 
-  /** A record that a power failure may lose without harm need not be `durable`. */
   write(key: string, data: unknown, durable = this.durable): void {
     this.writeAt(join(this.root, key), stringifyJson(data), durable);
   }
@@ -151,6 +139,20 @@ export class FolderStore {
   list(folder: string): string[] {
     const path = join(this.root, folder);
     return fs.existsSync(path) ? fs.readdirSync(path).map((name) => `${folder}/${name}`) : [];
+  }
+
+  entries(folder: string): Entry[] {
+    const keys = folder === 'blobs' ? this.list(folder).flatMap((inner) => this.list(inner)) : this.list(folder);
+    return keys.flatMap((key) => this.entryAt(key) ?? []);
+  }
+
+  usedAt(key: string): number | undefined {
+    return this.entryAt(key)?.usedAt;
+  }
+
+  private entryAt(key: string): Entry | undefined {
+    const stats = fs.lstatSync(join(this.root, key), { throwIfNoEntry: false });
+    return stats && { key, size: stats.size, usedAt: stats.mtimeMs };
   }
 
   private writeAt(path: string, content: string | Uint8Array, durable: boolean): void {

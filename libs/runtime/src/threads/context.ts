@@ -116,7 +116,7 @@ export class TaskContext implements Context {
         const artifact = outputs.files.find((file) => file.name === name);
         if (!artifact) return Promise.reject(misuse(`${command} wrote no ${name}.`));
         const path = join(this.job.folder, 'children', id, name);
-        store.link(artifact, path);
+        store.linkAll(new Map([[path, artifact]]));
         return Promise.resolve(path);
       },
       keepIn: (folder, options) => {

@@ -7,7 +7,9 @@ import { pinTask } from '../inputs/pin';
 import { identityOf } from '../requests/identity';
 import { inputsOf, mapInputs, methodOf } from '../requests/shapes';
 import { summaryOf } from '../requests/summary';
-import { FolderStore, stampOf } from '../store/folder-store';
+import { stampOf } from '../store/digests';
+import type { FolderStore } from '../store/folder-store';
+import { openTaskStore } from '../store/task-store';
 import type { Artifact, PinnedInput, Plain, Task, TaskResult } from '../task';
 import { type Host, TaskContext, loadHandler } from './context';
 import type { Admission, Job, JobResult } from './protocol';
@@ -52,7 +54,7 @@ export async function executeJob(job: Job, host: Host): Promise<JobResult> {
   const paths = inputs.flatMap(({ input, field }) => (typeof input === 'string' ? expandInput(input, field) : []));
   if (!job.store) return { ...(await runHandler(job.task, job, host, undefined)), inputFiles: paths };
 
-  const store = new FolderStore(job.store.root, job.store.shared);
+  const store = await openTaskStore(job.store);
   const task = inputs.some(({ input }) => typeof input === 'string')
     ? await pinTask(job.task, {
         handler: await loadHandler(host, job.task.command),
@@ -69,9 +71,9 @@ export async function executeJob(job: Job, host: Host): Promise<JobResult> {
 
 /** Pins the files on this server that a request names. Hashing them would stall the thread that answers calls. */
 export async function admit(
-  { task, folder, storeRoot, dataRoots }: Admission,
+  { task, folder, store, dataRoots }: Admission,
   host: Pick<Host, 'handlers'>,
 ): Promise<Task> {
   const handler = await loadHandler(host, task.command);
-  return pinServerPaths(task, { handler, store: new FolderStore(storeRoot, true), roots: dataRoots, folder });
+  return pinServerPaths(task, { handler, store: await openTaskStore(store), roots: dataRoots, folder });
 }

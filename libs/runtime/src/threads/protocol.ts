@@ -1,4 +1,5 @@
 import type { ErrorRecord } from '@locusmesh/errors';
+import type { StoreAccess } from '../store/store';
 import type { Task, TaskEvent, TaskResult } from '../task';
 
 export interface Job {
@@ -7,11 +8,7 @@ export interface Job {
   folder: string;
   threads: number;
   /** Without a store, nothing is hashed and the outputs stay in the folder. */
-  store?: {
-    root: string;
-    /** Inputs are read from the store, and a further task's inputs are put there, since it may run elsewhere. */
-    shared: boolean;
-  };
+  store?: StoreAccess;
 }
 
 export interface JobResult extends TaskResult {
@@ -25,7 +22,7 @@ export interface JobResult extends TaskResult {
 export interface Admission {
   task: Task;
   folder: string;
-  storeRoot: string;
+  store: StoreAccess;
   dataRoots: string[];
 }
 

@@ -13,7 +13,8 @@ import {
   rpcOf,
   stateToWire,
 } from '@locusmesh/runtime/wire';
-import type { RunBook, WatchedEvent } from './run-book';
+import type { WatchedEvent } from './live-run';
+import type { RunBook } from './run-book';
 
 const PAGE_SIZE = { usual: 50, most: 1000 };
 
@@ -60,15 +61,15 @@ export function serveRuns(host: GrpcHost, runs: RunBook, admissions: Admissions)
 
   host.unary(submitRun, async ({ request, requestId, timeoutSeconds }, { client, signal }) => {
     const task = await admissions.admit(...unpack(request), signal);
-    return { run: toWire(runs.submit(task, { client, requestId, timeoutSeconds })) };
+    return { run: toWire(await runs.submit(task, { client, requestId, timeoutSeconds })) };
   });
 
-  host.unary(getRun, ({ id }, { client }) => ({ run: toWire(runs.get(id, client)) }));
+  host.unary(getRun, async ({ id }, { client }) => ({ run: toWire(await runs.get(id, client)) }));
 
-  host.unary(cancelRun, ({ id }, { client }) => ({ run: toWire(runs.cancel(id, client)) }));
+  host.unary(cancelRun, async ({ id }, { client }) => ({ run: toWire(await runs.cancel(id, client)) }));
 
-  host.unary(listRuns, ({ pageSize, pageToken }, { client }) => {
-    const page = runs.list(client, Math.min(pageSize || PAGE_SIZE.usual, PAGE_SIZE.most), pageToken);
+  host.unary(listRuns, async ({ pageSize, pageToken }, { client }) => {
+    const page = await runs.list(client, Math.min(pageSize || PAGE_SIZE.usual, PAGE_SIZE.most), pageToken);
     return {
       runs: page.runs.map((record) => toWire({ ...record, result: undefined })),
       nextPageToken: page.nextPageToken,

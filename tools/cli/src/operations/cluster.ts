@@ -1,27 +1,19 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+import { delimiter, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { serviceShapes } from '@locusmesh/contracts';
 import { Code, LocusmeshError } from '@locusmesh/errors';
 import { FolderStore } from '@locusmesh/runtime';
+import type { AccessOptions } from '@locusmesh/runtime/server';
+import { type StoreOptions, isBucket } from '@locusmesh/runtime/store';
 import { interruption, whenAborted } from '../interruption';
 import type { ServeOptions } from './serve';
 
-export type ClusterOptions = Pick<
-  ServeOptions,
-  | 'listen'
-  | 'store'
-  | 'threads'
-  | 'slots'
-  | 'dataRoot'
-  | 'tokenFile'
-  | 'tlsCert'
-  | 'tlsKey'
-  | 'tlsClientCa'
-  | 'insecure'
->;
+export type ClusterOptions = StoreOptions &
+  AccessOptions &
+  Pick<ServeOptions, 'listen' | 'threads' | 'slots' | 'dataRoot'>;
 
 interface Member {
   child: ChildProcess;
@@ -74,7 +66,7 @@ function flagsOf(options: Partial<ServeOptions>): string[] {
 /** The members have process groups of their own, so that Ctrl-C reaches only this one, which stops them in order. */
 export async function clusterUp(options: ClusterOptions): Promise<void> {
   const signal = interruption();
-  const natsFolder = join(new FolderStore(options.store).root, 'nats');
+  const natsFolder = resolve(isBucket(options.store) ? options.cacheDir : new FolderStore(options.store).root, 'nats');
   // Other users of this machine can reach loopback too, so NATS gets a token, which stays off every command line.
   const token = randomBytes(24).toString('hex');
   const config = resolve(natsFolder, 'server.conf');
@@ -104,8 +96,7 @@ export async function clusterUp(options: ClusterOptions): Promise<void> {
   process.on('SIGHUP', () => process.exit(129));
   try {
     const env = { LOCUSMESH_NATS: `nats://${token}@${await nats.ready}` };
-    const { store, threads, slots, tokenFile, tlsCert, tlsKey, tlsClientCa } = options;
-    const forWorkers = { listen: '127.0.0.1:0', store, threads, slots, tokenFile, tlsCert, tlsKey, tlsClientCa };
+    const forWorkers = { ...options, listen: '127.0.0.1:0', dataRoot: undefined };
     for (const { name } of serviceShapes) {
       const flags = flagsOf({ ...(name === 'coordinator' ? options : forWorkers), drainSeconds: 0 });
       services.push(

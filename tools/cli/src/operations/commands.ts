@@ -2,7 +2,7 @@
 import { Argument, type Command, Option } from 'commander';
 import type { ConnectionOptions } from '@locusmesh/client';
 import { serviceShapes } from '@locusmesh/contracts';
-import { addConnectionOptions, addThreadsOption, positiveNumber, wholeNumber } from '../common-options';
+import { addConnectionOptions, addThreadsOption, byteCount, positiveNumber, wholeNumber } from '../common-options';
 import type { ClusterOptions } from './cluster';
 import type { ServeOptions } from './serve';
 import type { GcOptions } from './store-gc';
@@ -11,15 +11,29 @@ const DEFAULT_STORE = '.locusmesh';
 const example = (command: Command, args: string): Command =>
   command.addHelpText('after', `\nExample:\n  locusmesh ${args}`);
 
+function addStoreOptions(command: Command, help: string): Command {
+  return command
+    .addOption(new Option('--store <DIR|s3://BUCKET/PREFIX>', help).env('LOCUSMESH_STORE').default(DEFAULT_STORE))
+    .option('--s3-endpoint <URL>', "Where S3 is, if it is not Amazon's. (default: AWS_ENDPOINT_URL)")
+    .option(
+      '--cache-dir <DIR>',
+      'With S3, the local folder in which tasks work and files are cached.',
+      '.locusmesh-cache',
+    )
+    .addOption(
+      new Option('--cache-bytes <SIZE>', 'The most that the cache keeps.')
+        .argParser(byteCount('--cache-bytes'))
+        .default(1e10, '10G'),
+    );
+}
+
 /** The flags that `cluster up` hands on to its servers. */
 function addServerOptions(command: Command): Command {
-  return command
+  return addStoreOptions(
+    command,
+    'Where artifacts, results and runs are kept. Every service of a cluster needs the same one.',
+  )
     .option('--listen <HOST:PORT>', 'Where to answer gRPC. Port 0 picks a free one.', '127.0.0.1:50051')
-    .option(
-      '--store <DIR>',
-      'The folder of artifacts, results and runs. Every service of a cluster needs the same one.',
-      DEFAULT_STORE,
-    )
     .option('--slots <N>', 'How many tasks to compute at once. (default: --threads)', wholeNumber('--slots'))
     .option(
       '--data-root <DIR>',
@@ -119,9 +133,8 @@ function addRuns(program: Command): void {
 
 function addStore(program: Command): void {
   const gc = program.command('store').description('Look after a store.').command('gc');
-  addThreadsOption(gc)
+  addStoreOptions(addThreadsOption(gc), "A server's store, or .locusmesh in an output folder.")
     .description('Free what no kept run refers to. Servers may go on running.')
-    .option('--store <DIR>', "A server's store, or .locusmesh in an output folder.", DEFAULT_STORE)
     .option('--keep-days <N>', 'Forget runs that ended longer ago.', wholeNumber('--keep-days', 0), 30)
     .option(
       '--grace-minutes <N>',

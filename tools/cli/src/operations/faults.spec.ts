@@ -1,14 +1,16 @@
-import { readdirSync } from 'node:fs';
+import { appendFileSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from 'nats';
 import { serviceShapes } from '@locusmesh/contracts';
 import {
   Cluster,
+  S3Server,
   canRun,
   contentsOf,
   listening,
   startLocusmesh,
   stopAll,
+  stopAllBut,
   succeed,
   tempFolder,
   until,
@@ -16,37 +18,51 @@ import {
 
 const folder = tempFolder();
 const RUNNING = /"task running","command":"finemap regions"/;
+const SMALL = 'simulate study --regions 2 --variants 20 --out small';
+const withNats = canRun('nats-server', '--version') ? describe : describe.skip;
 let embedded;
 let runs = 0;
 
-/** A cluster in the middle of a study's fine-mapping. */
-async function midStudy() {
-  const cluster = await new Cluster().startNats();
-  const [coordinator, worker] = await Promise.all(
-    ['coordinator', 'finemap', 'ingest twas'].map((names) => cluster.serve(names)),
-  );
-  const out = `out${runs++}`;
-  const client = startLocusmesh(folder, `run study.yaml --out ${out} --server ${coordinator.address}`);
-  await worker.says(RUNNING);
-  const expectEmbeddedBytes = async (command = client) => {
-    expect(await command.ended).toMatchObject({ status: 0 });
-    expect(contentsOf(join(folder, out))).toEqual(embedded);
-  };
-  const ask = async (args) =>
-    (await startLocusmesh(folder, `runs ${args} --server ${coordinator.address}`).ended).stdout;
-  return { cluster, coordinator, worker, client, out, ask, expectEmbeddedBytes };
-}
+beforeAll(() => {
+  succeed(folder, 'simulate study --out . --regions 12 --variants 9000 --genes 110 --samples 200 --contexts 1');
+  // Four regions, which make two tasks.
+  appendFileSync(join(folder, 'study.yaml'), 'finemap: { p_threshold: 0.005 }\n');
+  succeed(folder, 'run study.yaml --out embedded');
+  embedded = contentsOf(join(folder, 'embedded'));
+});
 
-(canRun('nats-server', '--version') ? describe : describe.skip)('a study on a cluster', () => {
-  beforeAll(() => {
-    succeed(folder, 'simulate study --out . --regions 25 --variants 30000 --genes 110 --samples 200 --contexts 1');
-    succeed(folder, 'run study.yaml --out embedded');
-    embedded = contentsOf(join(folder, 'embedded'));
+// The tests share a cluster, and each leaves it whole. Each starts the fine-mapping worker that it harms.
+withNats.each(['a folder', 'S3'])('a study on a cluster whose store is %s', (kind) => {
+  let s3, cluster, coordinator, others;
+
+  beforeAll(async () => {
+    s3 = kind === 'S3' ? await S3Server.start() : undefined;
+    cluster = await new Cluster(s3).startNats();
+    [coordinator, others] = await Promise.all(['coordinator', 'ingest twas'].map((names) => cluster.serve(names)));
   });
-  afterEach(stopAll);
+  afterEach(() => stopAllBut(s3, cluster.nats, coordinator, others));
+  afterAll(stopAll);
+
+  const start = (args) => startLocusmesh(folder, `${args} --server ${coordinator.address}`);
+  const ask = async (args) => (await start(`runs ${args}`).ended).stdout;
+
+  /** Starts the study again, without its stored fits, and waits until it is in the middle of its fine-mapping. */
+  async function midStudy() {
+    for (const path of cluster.stored('results'))
+      if (/"(ldOutlier|provenance)"/.test(readFileSync(path, 'utf8'))) rmSync(path);
+    const out = `out${runs++}`;
+    const client = start(`run study.yaml --out ${out}`);
+    const worker = await cluster.serve('finemap');
+    await worker.says(RUNNING);
+    const expectEmbeddedBytes = async (command = client) => {
+      expect(await command.ended).toMatchObject({ status: 0 });
+      expect(contentsOf(join(folder, out))).toEqual(embedded);
+    };
+    return { worker, client, out, expectEmbeddedBytes };
+  }
 
   it('gives the embedded bytes, and publishes each change of state as a CloudEvent', async () => {
-    const { cluster, expectEmbeddedBytes } = await midStudy();
+    const { expectEmbeddedBytes } = await midStudy();
     await expectEmbeddedBytes();
     const nats = await connect({ servers: `127.0.0.1:${cluster.natsPort}` });
     const events = [];
@@ -70,28 +86,28 @@ async function midStudy() {
   });
 
   it('outlives a worker that is killed in mid-task', async () => {
-    const { cluster, worker, expectEmbeddedBytes } = await midStudy();
+    const { worker, expectEmbeddedBytes } = await midStudy();
     expect((await worker.stop()).stderr).not.toMatch(/task succeeded/);
     await cluster.serve('finemap');
     await expectEmbeddedBytes();
   });
 
   it.each(['SIGKILL', 'SIGTERM'])('outlives its coordinator, ended by %s', async (signal) => {
-    const { cluster, coordinator, expectEmbeddedBytes } = await midStudy();
+    const { expectEmbeddedBytes } = await midStudy();
     await coordinator.stop(signal);
-    await cluster.serve(`coordinator --listen ${coordinator.address}`);
+    coordinator = await cluster.serve(`coordinator --listen ${coordinator.address}`);
     await expectEmbeddedBytes();
   });
 
   it.each([false, true])('outlives nats-server (its storage wiped: %s)', async (wipe) => {
-    const { cluster, expectEmbeddedBytes } = await midStudy();
+    const { expectEmbeddedBytes } = await midStudy();
     await cluster.killNats({ wipe });
     await cluster.startNats();
     await expectEmbeddedBytes();
   });
 
   it('takes no harm from a task that is delivered twice', async () => {
-    const { cluster, worker, expectEmbeddedBytes } = await midStudy();
+    const { worker, expectEmbeddedBytes } = await midStudy();
     worker.child.kill('SIGSTOP');
     const [, task] = await worker.says(/"task running".*"task":"(\w+)"/);
     const other = await cluster.serve('finemap');
@@ -102,7 +118,7 @@ async function midStudy() {
   });
 
   it('lets a worker finish its task on SIGTERM, and take no other', async () => {
-    const { cluster, worker, expectEmbeddedBytes } = await midStudy();
+    const { worker, expectEmbeddedBytes } = await midStudy();
     const { status, stderr } = await worker.stop('SIGTERM');
     expect([status, stderr.match(/task \w+|draining/g)]).toEqual([0, ['task running', 'draining', 'task succeeded']]);
     await cluster.serve('finemap');
@@ -110,16 +126,16 @@ async function midStudy() {
   });
 
   it('goes on without its client, who fetches the results later', async () => {
-    const { coordinator, client, out, ask, expectEmbeddedBytes } = await midStudy();
+    const { client, out, expectEmbeddedBytes } = await midStudy();
     await client.stop();
     const [id] = (await ask('list')).split('\n')[1].split('\t');
-    await expectEmbeddedBytes(startLocusmesh(folder, `runs fetch ${id} --out ${out} --server ${coordinator.address}`));
+    await expectEmbeddedBytes(start(`runs fetch ${id} --out ${out}`));
     expect(JSON.parse(await ask(`show ${id}`))).toMatchObject({ state: 'succeeded', summary: { name: 'simulated' } });
     expect(await ask(`watch ${id}`)).toMatch(/succeeded/);
   });
 
   it('stops at the worker when its client presses Ctrl-C', async () => {
-    const { cluster, worker, client, ask } = await midStudy();
+    const { worker, client } = await midStudy();
     expect((await client.stop('SIGINT')).status).toBe(130);
     await worker.says(/task cancelled/);
     expect(await ask('list')).toMatch(/cancelled/);
@@ -130,13 +146,10 @@ async function midStudy() {
   });
 
   it('fails a run whose task kills three workers, and goes on with others', async () => {
-    const cluster = await new Cluster().startNats();
-    const { address } = await cluster.serve('coordinator');
-    const poisoned = startLocusmesh(folder, `simulate study --variants 2000000 --out poisoned --server ${address}`);
+    const poisoned = start('simulate study --variants 2000000 --out poisoned');
     for (let death = 0; death < 3; death++) {
       const worker = await cluster.serve('simulation');
       await worker.says(/task running/);
-      await until('the task to be at work', () => readdirSync(join(cluster.folder, 'store/attempts')).length);
       await worker.stop();
     }
     await cluster.serve('simulation');
@@ -144,10 +157,12 @@ async function midStudy() {
       status: 1,
       stderr: expect.stringMatching(/simulate study crashed its worker 3 times/),
     });
-    expect(
-      await startLocusmesh(folder, `simulate study --regions 2 --variants 20 --out small --server ${address}`).ended,
-    ).toMatchObject({ status: 0 });
+    expect(await start(SMALL).ended).toMatchObject({ status: 0 });
   });
+});
+
+withNats('a cluster', () => {
+  afterEach(stopAll);
 
   it("uses NATS's password, and keeps it out of the logs", async () => {
     const cluster = await new Cluster().startNats(['--user', 'ours', '--pass', 's3cret/']);
@@ -159,10 +174,7 @@ async function midStudy() {
     const refused = await serve('s3cret').ended;
     expect(refused).toMatchObject({ status: 1, stderr: expect.stringMatching(/Authorization Violation/) });
     const server = await listening(serve('s3cret%2F'));
-    expect(
-      await startLocusmesh(folder, `simulate study --regions 2 --variants 20 --out small --server ${server.address}`)
-        .ended,
-    ).toMatchObject({ status: 0 });
+    expect(await startLocusmesh(folder, `${SMALL} --server ${server.address}`).ended).toMatchObject({ status: 0 });
     expect(refused.stderr + server.stderr).not.toContain('s3cret');
   });
 

@@ -3,8 +3,8 @@ import { resolve } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { methodShapes, serviceShapes } from '@locusmesh/contracts';
 import { RunBook, serveRuns } from '@locusmesh/coordinator-service/runs';
-import { badFile, badInput } from '@locusmesh/errors';
-import { FolderStore, type TaskRunner, ThreadPool } from '@locusmesh/runtime';
+import { badFile } from '@locusmesh/errors';
+import { type Store, type TaskRunner, ThreadPool } from '@locusmesh/runtime';
 import type { BrokerOptions } from '@locusmesh/runtime/nats';
 import {
   Access,
@@ -20,12 +20,12 @@ import {
   serveArtifacts,
   serveMethod,
 } from '@locusmesh/runtime/server';
+import { type StoreOptions, openStore } from '@locusmesh/runtime/store';
 import { splitAddress } from '@locusmesh/runtime/wire';
 import { interruption, whenAborted } from '../interruption';
 
-export interface ServeOptions extends AccessOptions, Limits, Omit<BrokerOptions, 'nats'> {
+export interface ServeOptions extends StoreOptions, AccessOptions, Limits, Omit<BrokerOptions, 'nats'> {
   listen: string;
-  store: string;
   threads: number;
   slots?: number;
   nats?: string;
@@ -46,16 +46,22 @@ interface Backend {
 const FLUSH_MS = 2000;
 
 const logChange: Announce = ({ of, state, command, runId, taskId, failure }) =>
-  log(`${of} ${state}`, { command, run: runId, task: taskId, reason: failure?.reason, stack: failure?.metadata.stack });
+  log.info(`${of} ${state}`, {
+    command,
+    run: runId,
+    task: taskId,
+    reason: failure?.reason,
+    stack: failure?.metadata.stack,
+  });
 
-function localBackend(store: FolderStore, executor: TaskExecutor): Backend {
+function localBackend(store: Store, executor: TaskExecutor): Backend {
   const tasks: TaskRunner = new SharedTasks(store, new LocalQueue(executor, { run: (...call) => tasks.run(...call) }));
   const nothing = (): Promise<void> => Promise.resolve();
   return { tasks, announce: logChange, lost: new Promise(() => undefined), drain: nothing, close: nothing };
 }
 
 async function natsBackend(
-  store: FolderStore,
+  store: Store,
   executor: TaskExecutor,
   services: string[],
   options: BrokerOptions,
@@ -99,10 +105,9 @@ export async function serve(names: string[], options: ServeOptions, workerScript
   const address = splitAddress(options.listen, '--listen');
   const host = new GrpcHost(new Access(address.host, options));
   const dataRoots = checkedRoots(options.dataRoot);
-  if (/^\w+:\/\//.test(options.store))
-    throw badInput('BAD_OPTION', '--store must be a folder, on a volume that every service mounts.');
   const signal = interruption();
-  const store = new FolderStore(options.store, true);
+  const store = await openStore(options);
+  process.on('exit', () => store.close?.());
   const pool = new ThreadPool(workerScript);
   const executor = new TaskExecutor(store, pool, options.slots ?? options.threads);
   const admissions = new Admissions(store, pool, { ...options, dataRoots });
@@ -116,15 +121,16 @@ export async function serve(names: string[], options: ServeOptions, workerScript
     if (isCoordinator || services.includes(method.service)) serveMethod(host, method, admissions, backend.tasks);
   }
   const runs = isCoordinator ? new RunBook(store, backend.tasks, admissions, backend.announce) : undefined;
+  await runs?.resume();
   if (runs) serveRuns(host, runs, admissions);
   try {
     console.log(`listening on ${address.host}:${await host.listen(options.listen)}`);
     await Promise.race([whenAborted(signal), backend.lost]);
     if (!signal.aborted) process.exitCode = 1;
-    log(signal.aborted ? 'draining' : 'NATS closed the connection for good');
+    if (signal.aborted) log.info('draining');
+    else log.error('NATS closed the connection for good');
   } finally {
-    const drained = Promise.all([backend.drain(), host.drain()]);
-    runs?.suspend();
+    const drained = Promise.all([backend.drain(), host.drain(), runs?.suspend()]);
     await Promise.race([drained, pause(1000 * options.drainSeconds, undefined, { ref: false })]);
     host.close();
     await backend.close();

@@ -1,0 +1,2 @@
+export { collectGarbage } from './garbage';
+export { type StoreOptions, isBucket, openStore } from './open-store';
