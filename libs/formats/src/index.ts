@@ -1,6 +1,7 @@
 export { requireLegible } from './bytes/code-pages';
 export { isFile } from './bytes/is-file';
 export { SeekableFile } from './bytes/seekable-file';
+export { standIns } from './bytes/stand-ins';
 export { readText } from './bytes/text';
 export { GrowingArray } from './growing-array';
 export { readJsonFile } from './json';
