@@ -147,7 +147,7 @@ it.each([
   [`${INPUTS}finemap: { coverage: 95 }`, 'other.yaml, line 3: finemap.coverage must be above 0 and at most 1, not 95.'],
   ['ld_panel: panel', 'other.yaml, line 1: gwas is required.'],
   [`${INPUTS}regions: [a, b]`, 'other.yaml, line 3: regions must be a path.'],
-  [`${INPUTS}ld_panel: panel`, 'other.yaml, line 3: this is not valid YAML'],
+  [`${INPUTS}ld_panel: panel`, 'other.yaml, line 3: the key "ld_panel" is repeated'],
   [`${INPUTS}models: [liver.db, kidney.db]`, 'kidney.db: there is no such file.'],
   [`${INPUTS}models: [{ path: liver.db, context: ../x }]`, 'cannot name a folder'],
   [`${INPUTS}version: 2`, 'version must be at least 1 and at most 1'],
