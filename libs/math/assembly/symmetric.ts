@@ -1,4 +1,5 @@
 // Kernels over a square matrix in single or double precision. Sums are always doubles.
+import { addProduct } from './shared/pairs';
 
 function loadPair<T>(at: usize): v128 {
   if (sizeof<T>() === 4) return f64x2.promote_low_f32x4(v128.load64_zero(at));
@@ -24,17 +25,17 @@ function addStrip<T>(matrix: usize, order: usize, top: usize, x: usize, y: usize
   for (let at = matrix + top * rowBytes; x < own; at += 2 * sizeof<T>(), x += 16, y += 16) {
     const pair = v128.load(x);
     let entries = loadPair<T>(at);
-    let sum = f64x2.add(v128.load(y), f64x2.mul(w0, entries));
-    s0 = f64x2.add(s0, f64x2.mul(pair, entries));
+    let sum = addProduct(v128.load(y), w0, entries);
+    s0 = addProduct(s0, pair, entries);
     entries = loadPair<T>(at + rowBytes);
-    sum = f64x2.add(sum, f64x2.mul(w1, entries));
-    s1 = f64x2.add(s1, f64x2.mul(pair, entries));
+    sum = addProduct(sum, w1, entries);
+    s1 = addProduct(s1, pair, entries);
     entries = loadPair<T>(at + 2 * rowBytes);
-    sum = f64x2.add(sum, f64x2.mul(w2, entries));
-    s2 = f64x2.add(s2, f64x2.mul(pair, entries));
+    sum = addProduct(sum, w2, entries);
+    s2 = addProduct(s2, pair, entries);
     entries = loadPair<T>(at + 3 * rowBytes);
-    v128.store(y, f64x2.add(sum, f64x2.mul(w3, entries)));
-    s3 = f64x2.add(s3, f64x2.mul(pair, entries));
+    v128.store(y, addProduct(sum, w3, entries));
+    s3 = addProduct(s3, pair, entries);
   }
   addLanes(y, s0);
   addLanes(y + 8, s1);
@@ -42,12 +43,32 @@ function addStrip<T>(matrix: usize, order: usize, top: usize, x: usize, y: usize
   addLanes(y + 24, s3);
 }
 
-export function addDoubleStrip(matrix: usize, order: i32, top: i32, x: usize, y: usize): void {
-  addStrip<f64>(matrix, order, top, x, y);
+/** The same for the lower triangle of rows `top` to `end`, entry by entry from column `left`. */
+function addCorner<T>(matrix: usize, order: usize, top: usize, end: usize, left: usize, x: usize, y: usize): void {
+  for (let i = top; i < end; i++) {
+    for (let j = left; j <= i; j++) {
+      const entry = <f64>load<T>(matrix + (i * order + j) * sizeof<T>());
+      store<f64>(y + (i << 3), load<f64>(y + (i << 3)) + entry * load<f64>(x + (j << 3)));
+      if (j < i) store<f64>(y + (j << 3), load<f64>(y + (j << 3)) + entry * load<f64>(x + (i << 3)));
+    }
+  }
 }
 
-export function addSingleStrip(matrix: usize, order: i32, top: i32, x: usize, y: usize): void {
-  addStrip<f32>(matrix, order, top, x, y);
+function addRows<T>(matrix: usize, order: usize, top: usize, end: usize, x: usize, y: usize): void {
+  for (; top + 4 <= end; top += 4) {
+    addStrip<T>(matrix, order, top, x, y);
+    addCorner<T>(matrix, order, top, top + 4, top, x, y);
+  }
+  addCorner<T>(matrix, order, top, end, 0, x, y);
+}
+
+/** Adds to y what the lower triangle holds in these rows, both ways. `top` is a multiple of 4. */
+export function addDoubleRows(matrix: usize, order: i32, top: i32, end: i32, x: usize, y: usize): void {
+  addRows<f64>(matrix, order, top, end, x, y);
+}
+
+export function addSingleRows(matrix: usize, order: i32, top: i32, end: i32, x: usize, y: usize): void {
+  addRows<f32>(matrix, order, top, end, x, y);
 }
 
 /** 1 if one square tile of even size is not exactly the transpose of another, or holds what is not finite. */

@@ -49,4 +49,18 @@ export { describeBackend } from './openblas';
 export { minimiseScalar } from './optimise';
 export { multiply } from './product';
 export { Random } from './random';
-export { axpy, combineRows, dot, expInto, logInto, maximum, median, multiplyVector, softmaxInto, sum } from './vectors';
+export {
+  axpy,
+  combineRows,
+  countNonZero,
+  dot,
+  expInto,
+  logInto,
+  maximum,
+  median,
+  multiplyEntries,
+  multiplyVector,
+  scaleInto,
+  softmaxInto,
+  sum,
+} from './vectors';

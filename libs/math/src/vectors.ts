@@ -28,6 +28,24 @@ export function axpy(scale: number, x: Float64Array, y: Float64Array): void {
   else for (let i = 0; i < x.length; i++) y[i] += scale * x[i];
 }
 
+// Short loops have functions of their own. A loop inside a long function has V8 optimise all of it, again and again.
+
+/** out = scale · x, which may be x itself. */
+export function scaleInto(scale: number, x: Float64Array, out: Float64Array): void {
+  for (let i = 0; i < x.length; i++) out[i] = scale * x[i];
+}
+
+/** out = x · y, entry by entry, which may be either of them. */
+export function multiplyEntries(x: Float64Array, y: Float64Array, out: Float64Array): void {
+  for (let i = 0; i < x.length; i++) out[i] = x[i] * y[i];
+}
+
+export function countNonZero(x: Float64Array): number {
+  let count = 0;
+  for (let i = 0; i < x.length; i++) if (x[i] !== 0) count++;
+  return count;
+}
+
 export function sum(x: ArrayLike<number>): number {
   let total = 0;
   for (let i = 0; i < x.length; i++) total += x[i];
@@ -86,8 +104,7 @@ export function logInto(x: Float64Array, out: Float64Array): void {
 export function softmaxInto(logWeights: Float64Array, out: Float64Array): number {
   const largest = maximum(logWeights);
   const total = expInto(logWeights, out, largest);
-  const scale = 1 / total;
-  for (let i = 0; i < out.length; i++) out[i] *= scale;
+  scaleInto(1 / total, out, out);
   return largest + Math.log(total);
 }
 

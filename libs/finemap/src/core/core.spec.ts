@@ -1,6 +1,7 @@
+import fc from 'fast-check';
 import { Random, withKernelScope } from '@locusmesh/math';
 import { expectAllClose } from '@locusmesh/testing';
-import { denseDesign, fitSusie, individualData, matrixLd, zScoreData } from '.';
+import { denseDesign, fitSusie, individualData, likeliest, matrixLd, zScoreData } from '.';
 
 it('weighs each variable by its own prior variance, against the null', () => {
   const [z, variances, weights] = [Float64Array.of(3, -2, 1), [50, 5, 20], [0.1, 0.01, 0.09]];
@@ -25,4 +26,15 @@ it.each([Float32Array, Float64Array])('recovers an effect and the intercept from
     expect(sets.map(({ members }) => members)).toEqual([[6]]);
     expectAllClose([coef[6], regression.fittedBy(coef).intercept], [2, 5], { absolute: 0.01 });
   });
+});
+
+it('ranks a set by probability, and equal variants in their order', () => {
+  const shares = fc.array(fc.constantFrom(0, 0.01, 0.05, 0.2, 0.21), { minLength: 1, maxLength: 30 });
+  const agrees = fc.property(shares, fc.constantFrom(0.1, 0.5, 0.95), (alpha, coverage) => {
+    const ranked = [...alpha.keys()].sort((i, j) => alpha[j] - alpha[i] || i - j);
+    let total = 0;
+    const needed = ranked.filter((j) => total < coverage && (total += alpha[j]) >= 0);
+    expect(likeliest(Float64Array.from(alpha), coverage)).toEqual(needed);
+  });
+  fc.assert(agrees, { seed: 1, numRuns: 300 });
 });

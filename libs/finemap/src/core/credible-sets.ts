@@ -44,12 +44,31 @@ type Purity = Pick<CredibleSet, 'minAbsCorr' | 'meanAbsCorr' | 'medianAbsCorr'>;
 /** susieR's own threshold for sets, which `priorTol` does not move. */
 const LEAST_PRIOR_VARIANCE = 1e-9;
 
-/** The fewest variants whose probabilities reach the coverage, likeliest first. */
+/** How many of the rising values are no larger than this one. */
+function countUpTo(rising: Float64Array, value: number): number {
+  let [low, high] = [0, rising.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (rising[middle] <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The fewest variants whose probabilities reach the coverage, likeliest first, and equal ones in their order. */
 export function likeliest(alpha: Float64Array, coverage: number): number[] {
-  const ranked = Array.from(alpha.keys()).sort((i, j) => alpha[j] - alpha[i] || i - j);
-  let [count, total] = [0, 0];
-  while (count < ranked.length && total < coverage) total += alpha[ranked[count++]];
-  return ranked.slice(0, count);
+  // Sorting the numbers themselves is many times as quick as sorting their places.
+  const rising = alpha.slice().sort();
+  let count = 0;
+  for (let total = 0; count < rising.length && total < coverage;) total += rising[rising.length - ++count];
+  const ranked = new Array<number>(count).fill(0);
+  const taken = new Int32Array(count);
+  for (let j = 0; j < alpha.length; j++) {
+    if (!(alpha[j] >= rising[rising.length - count])) continue;
+    const larger = rising.length - countUpTo(rising, alpha[j]);
+    if (larger + taken[larger] < count) ranked[larger + taken[larger]++] = j;
+  }
+  return ranked;
 }
 
 /** It stops at the first pair under the threshold. The lead goes first, which disposes of a diffuse set at once. */

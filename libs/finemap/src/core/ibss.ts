@@ -36,19 +36,24 @@ interface Term {
   divergence: number;
 }
 
-function refreshMean(data: SusieData, { effect, mean, product }: Term): void {
+/** Returns whether any entry is not zero. */
+function fillMean(alpha: Float64Array, mu: Float64Array, mean: Float64Array): boolean {
   let largest = 0;
   for (let j = 0; j < mean.length; j++) {
-    mean[j] = effect.alpha[j] * effect.mu[j];
+    mean[j] = alpha[j] * mu[j];
     largest = Math.max(largest, Math.abs(mean[j]));
   }
   for (let j = 0; j < mean.length; j++) if (Math.abs(mean[j]) < NEGLIGIBLE * largest) mean[j] = 0;
-  if (largest === 0) product.fill(0);
-  else data.multiply(mean, product);
+  return largest !== 0;
+}
+
+function refreshMean(data: SusieData, { effect, mean, product }: Term): void {
+  if (fillMean(effect.alpha, effect.mu, mean)) data.multiply(mean, product);
+  else product.fill(0);
 }
 
 /** Σ d α mu2 */
-function expectedSquare({ alpha, mu2 }: SingleEffect, diagonal: Float64Array): number {
+function expectedSquare(alpha: Float64Array, mu2: Float64Array, diagonal: Float64Array): number {
   let total = 0;
   for (let j = 0; j < diagonal.length; j++) total += diagonal[j] * alpha[j] * mu2[j];
   return total;
@@ -76,7 +81,11 @@ function updateEffect(
 function expectedRss({ yty, xty, diagonal }: SusieData, terms: Term[], fitted: Float64Array): number {
   return terms.reduce(
     (total, { effect, mean, product }) =>
-      total - 2 * dot(mean, xty) + dot(mean, fitted) - dot(mean, product) + expectedSquare(effect, diagonal),
+      total -
+      2 * dot(mean, xty) +
+      dot(mean, fitted) -
+      dot(mean, product) +
+      expectedSquare(effect.alpha, effect.mu2, diagonal),
     yty,
   );
 }
@@ -107,7 +116,7 @@ export function runIbss(data: SusieData, logPrior: Float64Array, model: SusieMod
       updateEffect(term.effect, regression, data, settings);
       refreshMean(data, term);
       axpy(1, term.product, fitted);
-      const gain = 2 * dot(term.mean, residual) - expectedSquare(term.effect, data.diagonal);
+      const gain = 2 * dot(term.mean, residual) - expectedSquare(term.effect.alpha, term.effect.mu2, data.diagonal);
       term.divergence = gain / (2 * variance) - term.effect.lbf;
     }
     const rss = expectedRss(data, terms, fitted);

@@ -2,12 +2,14 @@ import {
   type FloatArray,
   type Matrix,
   combineRows,
+  countNonZero,
   dot,
   inKernelMemory,
   isInKernelMemory,
   kernelMatrix,
   kernelVector,
   multiply,
+  multiplyEntries,
   rowOf,
   withKernelScope,
   zeros,
@@ -71,9 +73,7 @@ export function matrixLd(given: Matrix<FloatArray>): LdOperator {
   return {
     size: matrix.rows,
     multiply(b, out) {
-      let used = 0;
-      for (let j = 0; j < b.length; j++) if (b[j] !== 0) used++;
-      const isDense = used > 0.6 * b.length && isInKernelMemory(b) && isInKernelMemory(out);
+      const isDense = countNonZero(b) > 0.6 * b.length && isInKernelMemory(b) && isInKernelMemory(out);
       (isDense ? multiplySymmetric : combineRows)(matrix, b, out);
     },
     entry: (i, j) => matrix.data[i * matrix.rows + j],
@@ -86,14 +86,16 @@ export function designLd(design: Design): LdOperator {
   const factors = design.squares.map((square) => (square > 0 ? 1 / Math.sqrt(square) : 0));
   const scaled = kernelVector(size);
   const [scores, first, second] = Array.from({ length: 3 }, () => kernelVector(design.samples));
+  const constant = [...factors.keys()].filter((j) => factors[j] === 0);
   let held = -1;
   return {
     size,
     multiply(b, out) {
-      for (let j = 0; j < size; j++) scaled[j] = b[j] * factors[j];
+      multiplyEntries(factors, b, scaled);
       design.times(scaled, scores);
       design.transposeTimes(scores, out);
-      for (let j = 0; j < size; j++) out[j] = factors[j] ? out[j] * factors[j] : b[j];
+      multiplyEntries(factors, out, out);
+      for (const j of constant) out[j] = b[j];
     },
     entry(i, j) {
       if (i === j) return 1;
@@ -124,9 +126,9 @@ export function scaledLdData(
     xty: inKernelMemory(xty.map((value, j) => (squares[j] > 0 ? value / scales[j] : 0))),
     diagonal: squares.map((square) => (standardize && square > 0 ? n - 1 : square)),
     multiply(b, out) {
-      for (let j = 0; j < size; j++) scaled[j] = b[j] * factors[j];
+      multiplyEntries(factors, b, scaled);
       ld.multiply(scaled, out);
-      for (let j = 0; j < size; j++) out[j] *= factors[j];
+      multiplyEntries(factors, out, out);
     },
     correlation: (i, j) => ld.entry(i, j) / Math.sqrt(ldDiagonal[i] * ldDiagonal[j]) || 0,
   };

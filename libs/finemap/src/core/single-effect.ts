@@ -1,4 +1,13 @@
-import { expInto, kernelVector, logAddExp, maximum, minimiseScalar, softmaxInto } from '@locusmesh/math';
+import {
+  axpy,
+  expInto,
+  kernelVector,
+  logAddExp,
+  maximum,
+  minimiseScalar,
+  multiplyEntries,
+  softmaxInto,
+} from '@locusmesh/math';
 import { AffineLogSum } from '@locusmesh/math/log-sum';
 
 /** The posterior of one effect, on the fitting scale. Under a null weight the arrays end with an entry for "no variant". */
@@ -54,9 +63,9 @@ export class SingleEffectRegression {
   /** Takes X'y less X'X times the other effects. */
   setResidual(xty: Float64Array, fitted: Float64Array): void {
     const { residual } = this;
-    const squares = this.shared?.sum.x;
-    for (let j = 0; j < residual.length; j++) residual[j] = xty[j] - fitted[j];
-    if (squares) for (let j = 0; j < residual.length; j++) squares[j] = residual[j] * residual[j];
+    residual.set(xty);
+    axpy(-1, fitted, residual);
+    if (this.shared) multiplyEntries(residual, residual, this.shared.sum.x);
   }
 
   /** ℓ(V), the log Bayes factor of an effect of this prior variance. */
@@ -76,7 +85,7 @@ export class SingleEffectRegression {
   /** The V at the peak of ℓ. `traitSquares` is the trait's sum of squares, which gives the search its units. */
   bestPriorVariance(traitSquares: number): number {
     const { largestDiagonal } = this;
-    const { largestSquare, strongestSquare } = this.squaredEstimates();
+    const [largestSquare, strongestSquare] = this.squaredEstimates();
     if (!(largestSquare > 0 && largestSquare < Infinity)) return 0;
     const linearBelow = Math.log((LINEAR_BELOW * this.residualVariance) / largestDiagonal);
     let lossAtBound: number | undefined;
@@ -96,11 +105,15 @@ export class SingleEffectRegression {
 
   /** Sets an effect to its posterior under its own prior variance. */
   update(effect: SingleEffect): void {
-    const { residual, diagonal, residualVariance, varianceFactors } = this;
     const { priorVariance, alpha, mu, mu2, lbfVariable } = effect;
     // Weights are added before the shift by the maximum, so a strong variant of zero weight cannot drown the others.
     const lbf = softmaxInto(this.fillLogWeights(priorVariance, lbfVariable), alpha);
     effect.lbf = priorVariance === 0 ? 0 : lbf;
+    this.fillMoments(priorVariance, mu, mu2);
+  }
+
+  private fillMoments(priorVariance: number, mu: Float64Array, mu2: Float64Array): void {
+    const { residual, diagonal, residualVariance, varianceFactors } = this;
     for (let j = 0; j < diagonal.length; j++) {
       const prior = varianceFactors ? priorVariance * varianceFactors[j] : priorVariance;
       const variance = (prior * residualVariance) / (residualVariance + prior * diagonal[j]);
@@ -110,21 +123,20 @@ export class SingleEffectRegression {
   }
 
   /** Of the variants that may hold the effect: the largest squared estimate, and that of the largest |z|. */
-  private squaredEstimates(): { largestSquare: number; strongestSquare: number } {
+  private squaredEstimates(): Float64Array {
     const { residual, diagonal, logPrior } = this;
-    let largestSquare = 0;
-    let strongestSquare = 0;
+    const squares = new Float64Array(2);
     let strength = 0;
     for (let j = 0; j < diagonal.length; j++) {
       if (diagonal[j] === 0 || logPrior[j] === -Infinity) continue;
       const estimate = residual[j] / diagonal[j];
       const square = estimate * estimate;
-      if (square > largestSquare) largestSquare = square;
+      if (square > squares[0]) squares[0] = square;
       if (square * diagonal[j] <= strength) continue;
       strength = square * diagonal[j];
-      strongestSquare = square;
+      squares[1] = square;
     }
-    return { largestSquare, strongestSquare };
+    return squares;
   }
 
   /** log π + lbf. No density is formed, as the null density underflows near |z| = 39. */

@@ -52,7 +52,10 @@ export function startingEffect(
 ): SingleEffect {
   const [alpha, mu, mu2, lbfVariable] = Array.from({ length: 4 }, () => new Float64Array(size));
   const effect = { alpha, mu, mu2, lbfVariable, lbf: 0, priorVariance: start?.priorVariance ?? priorVariance };
-  if (!start) return { ...effect, alpha: alpha.fill(1 / size) };
+  if (!start) {
+    alpha.fill(1 / size);
+    return effect;
+  }
   const { length } = start.alpha;
   if (start.mu.length !== length || (length !== variants && length !== variants + 1)) {
     throw badInput('SIZES_DIFFER', `The start has ${plural(length, 'variant')}, but the data have ${variants}.`);

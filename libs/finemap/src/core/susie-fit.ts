@@ -145,6 +145,14 @@ function convergenceWarnings({ converged, elboTrace }: SusieModel): string[] {
   ];
 }
 
+function addMean(alpha: Float64Array, mu: Float64Array, scales: Float64Array, coef: Float64Array): void {
+  for (let j = 0; j < coef.length; j++) coef[j] += (alpha[j] * mu[j]) / scales[j];
+}
+
+function discount(absent: Float64Array, alpha: Float64Array): void {
+  for (let j = 0; j < absent.length; j++) absent[j] *= 1 - alpha[j];
+}
+
 /** The one SuSiE driver. Call it inside a kernel scope. What it returns outlives that scope. */
 export function fitSusie(given: SusieData, options: CoreOptions): SusieFit {
   const warnings: string[] = [];
@@ -157,10 +165,8 @@ export function fitSusie(given: SusieData, options: CoreOptions): SusieFit {
   const absent = new Float64Array(data.scales.length).fill(1);
   const coef = new Float64Array(absent.length);
   for (const { alpha, mu, priorVariance } of run.effects) {
-    for (let j = 0; j < coef.length; j++) {
-      coef[j] += (alpha[j] * mu[j]) / data.scales[j];
-      if (priorVariance > settings.priorTol) absent[j] *= 1 - alpha[j];
-    }
+    addMean(alpha, mu, data.scales, coef);
+    if (priorVariance > settings.priorTol) discount(absent, alpha);
   }
   return { ...run, pip: absent.map((share) => 1 - share), coef, warnings: [...warnings, ...convergenceWarnings(run)] };
 }

@@ -1,8 +1,7 @@
-import { createReadStream } from 'node:fs';
-import { stat } from 'node:fs/promises';
 import { Readable, type Transform, pipeline } from 'node:stream';
 import { createGunzip, createInflateRaw } from 'node:zlib';
 import { LocusmeshError, badFile, formatBytes, formatCount, toLocusmeshError } from '@locusmesh/errors';
+import { localChunks, statOf } from './local-chunks';
 import { remoteChunks, remoteFileAt } from './stand-ins';
 import { FREE_EXPANSION, MOST_EXPANSION } from '../limits';
 import { adviceOnContainer } from './foreign-formats';
@@ -80,17 +79,16 @@ async function* namingDamage(path: string, chunks: AsyncIterable<Buffer>): Async
 
 /** Opens a file or a pipe. gzip (of any number of members), zip and Zstandard are known by their content. */
 export async function openBytes(path: string, mostExpansion = MOST_EXPANSION): Promise<ByteStream> {
-  const stats = await stat(path).catch((error: unknown) => Promise.reject(toLocusmeshError(error)));
+  const stats = statOf(path);
   const remote = remoteFileAt(path);
   const { size } = remote ?? stats;
   let position = 0;
   async function* read(range?: { start: number; end: number }): AsyncGenerator<Buffer, void> {
     position = range?.start ?? 0;
     try {
-      const chunks = remote
+      for await (const chunk of remote
         ? remoteChunks(remote, READ_BYTES, range)
-        : createReadStream(path, { highWaterMark: READ_BYTES, ...range });
-      for await (const chunk of chunks as AsyncIterable<Buffer>) {
+        : localChunks(path, stats, READ_BYTES, range)) {
         position += chunk.length;
         yield chunk;
       }

@@ -2,22 +2,14 @@
 import { symmetricKernels } from '../generated/symmetric';
 import type { FloatArray, Matrix } from '../matrix';
 
-const STRIP = 4;
+const ROWS_PER_CALL = 128;
 
 /** out = A x for a symmetric A. Memory sets the pace of a large product, and this reads only the lower triangle. */
 export function multiplySymmetric({ rows: order, data }: Matrix<FloatArray>, x: Float64Array, out: Float64Array): void {
-  const addStrip = symmetricKernels()[data.BYTES_PER_ELEMENT === 4 ? 'addSingleStrip' : 'addDoubleStrip'];
+  const addRows = symmetricKernels()[data.BYTES_PER_ELEMENT === 4 ? 'addSingleRows' : 'addDoubleRows'];
   out.fill(0);
-  for (let top = 0; top < order; top += STRIP) {
-    const isWhole = top + STRIP <= order;
-    if (isWhole) addStrip(data.byteOffset, order, top, x.byteOffset, out.byteOffset);
-    for (let i = top; i < Math.min(order, top + STRIP); i++) {
-      out[i] += data[i * order + i] * x[i];
-      for (let j = isWhole ? top : 0; j < i; j++) {
-        out[i] += data[i * order + j] * x[j];
-        out[j] += data[i * order + j] * x[i];
-      }
-    }
+  for (let top = 0; top < order; top += ROWS_PER_CALL) {
+    addRows(data.byteOffset, order, top, Math.min(order, top + ROWS_PER_CALL), x.byteOffset, out.byteOffset);
   }
 }
 

@@ -14,6 +14,9 @@ export interface JobWatcher extends Watcher {
 /** Enough for every core and some waiting parents. More would hold memory after a burst. */
 const MOST_IDLE = availableParallelism() + 2;
 
+/** A quarter of Node's default, which spares a short command some 2,000 page faults. */
+const YOUNG_HEAP_MB = 12;
+
 export const cancelled = (): LocusmeshError => new LocusmeshError(Code.Canceled, 'CANCELLED', { message: 'Stopped.' });
 
 const threadDied = (cause: string): LocusmeshError =>
@@ -95,7 +98,8 @@ export class ThreadPool {
   }
 
   private start(): Worker {
-    const worker = new Worker(this.script, { resourceLimits: { maxOldGenerationSizeMb: totalmem() / 2 ** 20 } });
+    const resourceLimits = { maxOldGenerationSizeMb: totalmem() / 2 ** 20, maxYoungGenerationSizeMb: YOUNG_HEAP_MB };
+    const worker = new Worker(this.script, { resourceLimits });
     const forget = (): void => {
       this.all.delete(worker);
       if (this.idle.includes(worker)) this.idle.splice(this.idle.indexOf(worker), 1);

@@ -39,6 +39,14 @@ function weightedSum({ variants, weights }: GeneWeights, values: Float64Array): 
   return total;
 }
 
+function scatter(values: Float64Array, places: Int32Array, out: Float64Array): void {
+  for (let j = 0; j < places.length; j++) out[places[j]] = values[j];
+}
+
+function gather(values: Float64Array, places: Int32Array, out: Float64Array): void {
+  for (let j = 0; j < places.length; j++) out[j] = values[places[j]];
+}
+
 /** a'R b: pair by pair where there are few pairs, and else by one product. */
 function covarianceOf(ld: LdOperator, a: GeneWeights, b: GeneWeights): number {
   if (a.variants.length * b.variants.length > ld.size / 4) {
@@ -72,6 +80,7 @@ export function jointLd(
     throw badInput('NO_VARIANCE', `${quote(gene.id)} has no variance under the reference's LD.`);
   });
   const first = genes.length;
+  const places = new Int32Array(chosen);
   const [spread, product] = [kernelVector(ld.size), kernelVector(ld.size)];
   const asWeights = (i: number): GeneWeights =>
     i < first ? genes[i] : { variants: [chosen[i - first]], weights: [1] };
@@ -79,11 +88,11 @@ export function jointLd(
     size: first + chosen.length,
     multiply(b, out) {
       spread.fill(0);
-      for (let j = 0; j < chosen.length; j++) spread[chosen[j]] = b[first + j];
+      scatter(b.subarray(first), places, spread);
       for (let g = 0; g < first; g++) addWeights(genes[g], b[g] * scales[g], spread);
       ld.multiply(spread, product);
       for (let g = 0; g < first; g++) out[g] = scales[g] * weightedSum(genes[g], product);
-      for (let j = 0; j < chosen.length; j++) out[first + j] = product[chosen[j]];
+      gather(product, places, out.subarray(first));
     },
     entry(i, j) {
       if (i === j) return 1;

@@ -1,5 +1,5 @@
 // A region with at most one effect, which needs no LD (Zhao et al. 2024; Qian et al. 2024).
-import { dot, expInto, kernelVector, logAddExp, maximum } from '@locusmesh/math';
+import { dot, expInto, kernelVector, logAddExp, maximum, multiplyEntries, scaleInto } from '@locusmesh/math';
 import type { Priors, RegionScores } from './groups';
 
 export type NullMethod = 'ctwas' | 'susie' | 'none';
@@ -40,6 +40,12 @@ export interface RegionPosterior {
   moment: number[];
 }
 
+function subtractLargest(values: Float64Array): number {
+  const largest = maximum(values);
+  for (let j = 0; j < values.length; j++) values[j] -= largest;
+  return largest;
+}
+
 /** A region's z-scores, arranged for many evaluations. It lives in the caller's kernel scope. */
 export class SingleEffectRegion {
   /** The members of each group, and last the variants. */
@@ -61,10 +67,9 @@ export class SingleEffectRegion {
     this.members = scores.flatMap((z, group) => {
       if (!z.length) return [];
       const shiftedSquares = kernelVector(z.length);
-      for (let j = 0; j < z.length; j++) shiftedSquares[j] = z[j] * z[j];
-      const largestSquare = maximum(shiftedSquares);
-      for (let j = 0; j < z.length; j++) shiftedSquares[j] -= largestSquare;
-      return { group, shiftedSquares, largestSquare };
+      shiftedSquares.set(z);
+      multiplyEntries(shiftedSquares, shiftedSquares, shiftedSquares);
+      return { group, shiftedSquares, largestSquare: subtractLargest(shiftedSquares) };
     });
   }
 
@@ -75,7 +80,7 @@ export class SingleEffectRegion {
     for (const { group, shiftedSquares, largestSquare } of this.members) {
       const shrinkage = variance[group] / (1 + variance[group]);
       const factors = this.scratch.subarray(0, shiftedSquares.length);
-      for (let j = 0; j < factors.length; j++) factors[j] = 0.5 * shrinkage * shiftedSquares[j];
+      scaleInto(0.5 * shrinkage, shiftedSquares, factors);
       const total = expInto(factors, factors);
       const logLargest = 0.5 * (shrinkage * largestSquare - Math.log1p(variance[group]));
       logMass[group] = logWeights[group] + logLargest + Math.log(total);
