@@ -6,17 +6,28 @@ export class GrowingArray<Data extends NumberArray> {
   /** Longer than `length`, and replaced as it grows. */
   data: Data;
 
-  constructor(private readonly Type: new (length: number) => Data) {
-    this.data = new Type(1024);
+  constructor(
+    private readonly Type: new (length: number) => Data,
+    room = 1024,
+  ) {
+    this.data = new Type(room);
   }
 
   push(value: number): void {
-    if (this.length === this.data.length) {
-      const longer = new this.Type(2 * this.length);
-      longer.set(this.data);
-      this.data = longer;
-    }
+    if (this.length === this.data.length) this.grow(1);
     this.data[this.length++] = value;
+  }
+
+  /** Adds this many values, and returns a view of them to fill. */
+  extend(count: number): Data {
+    if (this.length + count > this.data.length) this.grow(count);
+    return this.data.subarray(this.length, (this.length += count)) as Data;
+  }
+
+  private grow(count: number): void {
+    const longer = new this.Type(this.length + Math.max(this.length, count));
+    longer.set(this.values());
+    this.data = longer;
   }
 
   /** A view of the values, not a copy. */

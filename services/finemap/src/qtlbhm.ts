@@ -25,7 +25,7 @@ function writeTables(fit: QtlbhmFit, { locusNames, variantNames, statistics }: Q
   const writer = new TableWriter(context.output('results_variant_posterior.txt.gz'), VARIANT_COLUMNS);
   for (let row = 0; row < fit.plainPosterior.length; row++) {
     if (Number.isNaN(fit.plainPosterior[row])) continue;
-    writer.text(locusNames[statistics.locus[row]]).text(variantNames[statistics.variant[row]]);
+    variantNames.write(statistics.variant[row], writer.text(locusNames[statistics.locus[row]]));
     writer.fixed(fit.plainPosterior[row], DECIMALS).fixed(fit.variantPosterior[row], DECIMALS).endRow();
   }
   writer.close();
@@ -67,7 +67,7 @@ export const handler: Handler<'finemap qtlbhm'> = {
       logLikelihood: fit.logLikelihood,
       priorQtl: fit.priorQtl,
       nLoci: table.locusNames.length,
-      nVariants: table.variantNames.length,
+      nVariants: table.variantNames.count,
       nAnnotations: annotations.length,
       niter: trace.length - 1,
       converged: fit.converged,

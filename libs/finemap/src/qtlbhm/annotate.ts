@@ -1,3 +1,5 @@
+import { groupBy } from '@locusmesh/math/collections';
+
 /** It holds the variants with start ≤ position < end. */
 export interface Annotation {
   chrom: string;
@@ -22,12 +24,6 @@ export interface AnnotatedVariants {
 }
 
 export const LEAST_COVERED = 100;
-
-function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return groups;
-}
 
 function firstFrom(sorted: number[], position: ArrayLike<number>, least: number): number {
   let [low, high] = [0, sorted.length];

@@ -1,13 +1,14 @@
 // qtlBHM's inputs, which have no header.
 import { badFile, plural, quote } from '@locusmesh/errors';
 import { GrowingArray } from '../growing-array';
+import { IdIndex, type TextList } from '../ids';
 import { readPosition } from '../table/positions';
 import type { Row } from '../table/row';
 import { openTable } from '../table/open-table';
 
 export interface QtlTable {
   locusNames: string[];
-  variantNames: string[];
+  variantNames: TextList;
   variants: { chrom: string[]; position: number[] };
   /** Loci and variants are numbered as they first appear. */
   statistics: { locus: Int32Array; variant: Int32Array; effect: Float64Array; standardError: Float64Array };
@@ -39,36 +40,43 @@ async function forEachRecord(
   });
 }
 
-function numberFor(name: string, numbers: Map<string, number>): number {
-  return numbers.get(name) ?? numbers.set(name, numbers.size).size - 1;
+const [POINT, ZERO] = [46, 48];
+
+/** Adds the place of a variant that is named as chr22.19910762. */
+function addPlace(
+  row: Row,
+  { chrom, position }: QtlTable['variants'],
+  chromosomes: { index: IdIndex; texts: string[] },
+): void {
+  const { bytes } = row;
+  const [start, end] = [row.starts[1], row.ends[1]];
+  let at = end;
+  let value = 0;
+  for (let unit = 1; at > start && (bytes[at - 1] - ZERO) >>> 0 < 10; unit *= 10) value += unit * (bytes[--at] - ZERO);
+  if (at === end || at < start + 2 || bytes[at - 1] !== POINT) {
+    const cause = `the variant is ${quote(row.text(1))}, but must be chromosome.position, as in chr22.19910762.`;
+    throw row.error('BAD_VARIANT', cause);
+  }
+  const number = chromosomes.index.addBytes(bytes, start, at - 1);
+  chrom.push((chromosomes.texts[number] ??= chromosomes.index.id(number)));
+  position.push(value);
 }
 
 export async function readQtlStatistics(path: string): Promise<QtlTable> {
-  const [loci, names] = [new Map<string, number>(), new Map<string, number>()];
+  const [loci, names] = [new IdIndex(), new IdIndex()];
+  const chromosomes = { index: new IdIndex(), texts: [] };
   const variants: QtlTable['variants'] = { chrom: [], position: [] };
   const [locus, variant] = [new GrowingArray(Int32Array), new GrowingArray(Int32Array)];
-  let locusName = '';
   const [effect, standardError] = [new GrowingArray(Float64Array), new GrowingArray(Float64Array)];
   await forEachRecord(
     path,
     { fields: 'a locus, a variant, an effect and a standard error', numbers: [2, 3] },
     (row) => {
-      const name = row.text(1);
-      const number = numberFor(name, names);
-      if (number === variants.chrom.length) {
-        const place = /^(.+)\.(\d+)$/.exec(name);
-        if (!place)
-          throw row.error(
-            'BAD_VARIANT',
-            `the variant is ${quote(name)}, but must be chromosome.position, as in chr22.19910762.`,
-          );
-        variants.chrom.push(place[1]);
-        variants.position.push(Number(place[2]));
-      }
+      const number = names.addField(row, 1);
+      if (number === variants.chrom.length) addPlace(row, variants, chromosomes);
       const error = row.finiteNumber(3, 'the standard error');
       if (error <= 0) throw row.error('BAD_STANDARD_ERROR', `the standard error is ${error}, but must be positive.`);
-      if (!row.equals(0, locusName)) locusName = row.text(0);
-      locus.push(numberFor(locusName, loci));
+      locus.push(loci.addField(row, 0));
       variant.push(number);
       effect.push(row.finiteNumber(2, 'the effect'));
       standardError.push(error);
@@ -81,7 +89,12 @@ export async function readQtlStatistics(path: string): Promise<QtlTable> {
     effect: effect.values(),
     standardError: standardError.values(),
   };
-  return { locusNames: [...loci.keys()], variantNames: [...names.keys()], variants, statistics };
+  return {
+    locusNames: Array.from({ length: loci.size }, (_, g) => loci.id(g)),
+    variantNames: names.texts,
+    variants,
+    statistics,
+  };
 }
 
 export async function readLabelledIntervals(paths: readonly string[]): Promise<LabelledInterval[]> {

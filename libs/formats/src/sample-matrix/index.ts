@@ -12,6 +12,8 @@ export interface SampleTable extends Labels {
 }
 
 const ZERO = 48;
+/** Pages cost nothing until they are touched, and growing touches them twice. */
+const RESERVED_DIGITS = 1 << 26;
 
 /** PLINK's IID, or else the first column that is not R's row numbers. */
 function idColumnOf(table: Table): number {
@@ -44,15 +46,15 @@ export async function readSampleTable(path: string, { mayBeMissing = false } = {
   const first = idColumnOf(table) + 1;
   const columnNames = table.namesFrom(first);
   const columns = columnNames.length;
-  const digitRows: Uint8Array[] = [];
+  const digits = new GrowingArray(Uint8Array, RESERVED_DIGITS);
   let numbers: GrowingArray<Float64Array> | undefined;
   const ids = await readNamedRows(table, first - 1, (row) => {
     if (!numbers) {
-      const digits = new Uint8Array(columns);
-      if (readDigits(row, first, digits)) return void digitRows.push(digits);
-      requireRoom(row, digitRows.length * columns);
+      if (readDigits(row, first, digits.extend(columns))) return;
+      digits.length -= columns;
+      requireRoom(row, digits.length);
       numbers = new GrowingArray(Float64Array);
-      for (const earlier of digitRows.splice(0)) for (const digit of earlier) numbers.push(digit);
+      numbers.extend(digits.length).set(digits.values());
     }
     requireRoom(row, numbers.length + columns);
     for (let j = 0; j < columns; j++) {
@@ -65,8 +67,7 @@ export async function readSampleTable(path: string, { mayBeMissing = false } = {
   if (repeated !== undefined) throw badFile('DUPLICATE_ID', table, `the header has ${quote(repeated)} twice.`);
   if (!columns)
     throw badFile('MISSING_COLUMN', table, `it names ${plural(ids.length, 'sample')}, but holds no numbers.`);
-  const data = numbers?.values() ?? new Uint8Array(ids.length * columns);
-  for (const [i, digits] of digitRows.entries()) data.set(digits, i * columns);
+  const data = (numbers ?? digits).values();
   return { path, ids, columnNames, matrix: { rows: ids.length, columns, data } };
 }
 

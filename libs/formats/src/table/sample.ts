@@ -14,7 +14,7 @@ export interface Line {
 
 const SAMPLED_LINES = 60;
 /** Lines of a wide matrix are long, and a few of them tell as much as many. */
-export const SAMPLED_BYTES = 1 << 18;
+export const SAMPLED_BYTES = 1 << 16;
 export const LEAST_SAMPLED_LINES = 6;
 const HASH = 35;
 

@@ -11,7 +11,8 @@ const isFiller = (byte: number): boolean => byte <= SPACE || byte === QUOTE || b
 export function findTotals(block: Buffer): { start: number; label: string } | undefined {
   let start = block.length;
   while (start > 0 && isFiller(block[start - 1])) start--;
-  while (start > 0 && block[start - 1] !== LINE_FEED && block[start - 1] !== RETURN) start--;
+  const afterFeed = block.subarray(0, start).lastIndexOf(LINE_FEED) + 1;
+  start = afterFeed + block.subarray(afterFeed, start).lastIndexOf(RETURN) + 1;
   const label = LABEL.exec(block.toString('latin1', start, start + LABEL_BYTES))?.[1];
   return label === undefined ? undefined : { start, label };
 }

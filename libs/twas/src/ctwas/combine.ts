@@ -1,4 +1,5 @@
 import { sum } from '@locusmesh/math';
+import { groupBy } from '@locusmesh/math/collections';
 
 /** One molecular trait of a gene, after fine-mapping. */
 export interface TraitFit {
@@ -16,15 +17,13 @@ export interface CombinedGene {
   byLabel: Map<string, number>;
 }
 
-function groupBy(traits: TraitFit[], key: 'gene' | 'label' | 'region'): [string, TraitFit[]][] {
-  const groups = new Map<string, TraitFit[]>();
-  for (const trait of traits) groups.set(trait[key], [...(groups.get(trait[key]) ?? []), trait]);
-  return [...groups];
-}
+const groupedBy = (traits: TraitFit[], key: 'gene' | 'label' | 'region'): [string, TraitFit[]][] => [
+  ...groupBy(traits, (trait) => trait[key]),
+];
 
 /** An effect is on only one trait, so traits add up within it. Effects are independent. */
 function combinedPip(traits: TraitFit[], method: 'combine_cs' | 'sum'): number {
-  const shares = groupBy(traits, 'region').flatMap(([, inRegion]) =>
+  const shares = groupedBy(traits, 'region').flatMap(([, inRegion]) =>
     inRegion[0].alpha.map((_, l) => sum(inRegion.map(({ alpha }) => alpha[l]))),
   );
   return method === 'sum' ? sum(shares) : 1 - shares.reduce((none, share) => none * Math.max(0, 1 - share), 1);
@@ -32,10 +31,10 @@ function combinedPip(traits: TraitFit[], method: 'combine_cs' | 'sum'): number {
 
 /** Each gene's PIP over all its traits, largest first. */
 export function combineTraits(traits: TraitFit[], method: 'combine_cs' | 'sum'): CombinedGene[] {
-  const genes = groupBy(traits, 'gene').map(([gene, own]) => ({
+  const genes = groupedBy(traits, 'gene').map(([gene, own]) => ({
     gene,
     pip: combinedPip(own, method),
-    byLabel: new Map(groupBy(own, 'label').map(([label, some]) => [label, combinedPip(some, method)])),
+    byLabel: new Map(groupedBy(own, 'label').map(([label, some]) => [label, combinedPip(some, method)])),
   }));
   return genes.sort((a, b) => b.pip - a.pip);
 }

@@ -6,7 +6,8 @@ import { matrixOf, readRData } from '@locusmesh/formats/rds';
 import { normaliseChromosome } from '@locusmesh/genetics';
 import type { Band, TableCell } from '@locusmesh/report/explorer';
 import { type KnownVariants, readKnownVariants, siteKey } from './known-variants';
-import { type NamedRow, groupBy, readRows } from './rows';
+import { groupBy } from '@locusmesh/math/collections';
+import { type NamedRow, readRows } from './rows';
 
 export interface TwasRow {
   tissue: string;

@@ -3,12 +3,12 @@ import type { ReportRequest } from '@locusmesh/contracts';
 import { badFile, badInput, quote } from '@locusmesh/errors';
 import { readText } from '@locusmesh/formats';
 import { LARGEST_DOCUMENT } from '@locusmesh/formats/limits';
+import { groupBy } from '@locusmesh/math/collections';
 import { type TwasReport, plainFormatting, renderExplorer } from '@locusmesh/report/explorer';
 import type { Context, Handler } from '@locusmesh/runtime';
 import { type TwasRow, readCytobands, readInputs } from './inputs';
 import { type JoinedLocus, type Window, isDrawn, joinLocus } from './join-locus';
 import { writeNumberTables } from './number-tables';
-import { groupBy } from './rows';
 
 const GENOME_WIDE = -Math.log10(5e-8);
 const LISTED_GENES = 10;

@@ -84,13 +84,3 @@ export async function readRows<Item>(
   await table.forEachRow((row) => items.push(make(Object.assign(named, { row }))));
   return { header, items };
 }
-
-export function groupBy<Item>(items: Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item));
-    if (group) group.push(item);
-    else groups.set(keyOf(item), [item]);
-  }
-  return groups;
-}

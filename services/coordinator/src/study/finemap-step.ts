@@ -1,6 +1,7 @@
 import { plural, quote } from '@locusmesh/errors';
 import { writeRows } from '@locusmesh/formats';
 import { type Hit, type Locus, RegionIndex, windowsAroundLeads } from '@locusmesh/genetics/windows';
+import { inBatches } from '@locusmesh/math/collections';
 import type { FinemappedLocus } from '@locusmesh/report/study';
 import type { Context } from '@locusmesh/runtime';
 import { type GwasLocus, readLocusVariants } from './associations';
@@ -29,17 +30,6 @@ function significantLoci({ loci, finemap }: CheckedStudy, hits: Hit[], context: 
     );
   }
   return loci.filter((locus) => significant.has(locus));
-}
-
-function inBatches(loci: GwasLocus[]): GwasLocus[][] {
-  const batches: GwasLocus[][] = [];
-  let size = Infinity;
-  for (const locus of loci) {
-    if (size >= VARIANTS_PER_TASK) [batches[batches.length], size] = [[], 0];
-    batches[batches.length - 1].push(locus);
-    size += locus.variants.length;
-  }
-  return batches;
 }
 
 async function finemapBatch(
@@ -85,10 +75,11 @@ export async function finemapLoci(
 ): Promise<FinemappedLocus[]> {
   if (study.ldPanel === undefined) return [];
   const loci = await readLocusVariants(sumstats, significantLoci(study, hits, context), context);
-  const batches = await context.map('Fine-mapping', inBatches(loci), (batch, i) =>
+  const batches = inBatches(loci, ({ variants }) => variants.length, VARIANTS_PER_TASK);
+  const fits = await context.map('Fine-mapping', batches, (batch, i) =>
     finemapBatch(batch, context.scratch(`${i}/regions.tsv`), study, context),
   );
-  const fitted = batches.flat();
+  const fitted = fits.flat();
   for (const { name, warnings } of fitted) for (const warning of warnings) context.warn(`${name}: ${warning}`);
   return fitted;
 }

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import type { CtwasRequest } from '@locusmesh/contracts';
 import { LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
+import { inBatches } from '@locusmesh/math/collections';
 import type { Context } from '@locusmesh/runtime';
 import { type Priors, needsLd, strongestVariants } from '@locusmesh/twas/ctwas';
 import { gather } from '../gather';
@@ -71,16 +72,7 @@ function jobOf({ span, genes, variants }: Locus, files: string[], { request, gwa
   };
 }
 
-function inBatches(loci: Locus[]): Locus[][] {
-  const batches: Locus[][] = [];
-  let work = Infinity;
-  for (const locus of loci) {
-    if (work >= VARIANTS_PER_TASK) [batches[batches.length], work] = [[], 0];
-    batches[batches.length - 1].push(locus);
-    work += Math.max(locus.variants.length, VARIANTS_PER_TASK / MOST_LOCI_PER_TASK);
-  }
-  return batches;
-}
+const workOf = ({ variants }: Locus): number => Math.max(variants.length, VARIANTS_PER_TASK / MOST_LOCI_PER_TASK);
 
 async function runBatch(loci: Locus[], analysis: Analysis): Promise<Outcome[]> {
   const { request, priors, context } = analysis;
@@ -123,7 +115,8 @@ export async function finemapLoci(
       if (absent) outcomes.set(locus, { failure: `${absent}: there is no such file.` });
     }
   }
-  await context.map(stage, inBatches(loci.filter((locus) => !outcomes.has(locus))), async (batch) => {
+  const pending = loci.filter((locus) => !outcomes.has(locus));
+  await context.map(stage, inBatches(pending, workOf, VARIANTS_PER_TASK), async (batch) => {
     const results = await runBatch(batch, analysis).catch((error: unknown) => Promise.reject(naming(batch, error)));
     for (const [i, outcome] of results.entries()) outcomes.set(batch[i], outcome);
   });
