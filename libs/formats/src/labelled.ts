@@ -3,8 +3,9 @@ import { badFile, formatCount, plural, quote } from '@locusmesh/errors';
 import type { FloatArray, Matrix } from '@locusmesh/math';
 import { GrowingArray } from './growing-array';
 import { MOST_CELLS, MOST_NAMED_ROWS } from './limits';
-import type { Row } from './table/row';
+import { refuseNoRows } from './table/header';
 import { openTable } from './table/open-table';
+import type { Row } from './table/row';
 import type { Table } from './table/table';
 import { TableWriter, type WriterOptions } from './table/table-writer';
 
@@ -38,7 +39,7 @@ export async function readNamedRows(table: Table, idColumn: number, visit: (row:
     lines.set(id, row.line);
     visit(row);
   });
-  if (!lines.size) throw badFile('EMPTY_FILE', table, 'the table has a header but no rows.');
+  if (!lines.size) throw refuseNoRows(table);
   return [...lines.keys()];
 }
 

@@ -2,13 +2,11 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { badFile, formatCount, quote } from '@locusmesh/errors';
 import { type FloatArray, type Matrix, kernelArray } from '@locusmesh/math';
-import { SeekableFile } from './bytes/seekable-file';
+import { MOST_AT_ONCE, SeekableFile } from './bytes/seekable-file';
 import { LONGEST_NPY_HEADER } from './limits';
 
 const MAGIC = '\x93NUMPY';
 const HEADER_ALIGNMENT = 64;
-/** One write may take less than 2 GiB. */
-const MOST_AT_ONCE = 1 << 30;
 
 export function isNpy(path: string): boolean {
   return SeekableFile.use(

@@ -1,7 +1,7 @@
 import { type PlotOptions, plot } from '@observablehq/plot';
-import { SVG_NAMESPACE, svgDocument } from './svg-document';
-
-export { NEUTRAL, PALETTE } from './palette';
+import { SVG_NAMESPACE } from './markup';
+import { INK } from './palette';
+import { svgDocument } from './svg-document';
 
 /** A plot as the text of an SVG file. Plot's HTML extras (`title`, `caption`, `legend`) are not drawn: use marks. */
 export function renderSvg(options: PlotOptions): string {
@@ -9,7 +9,7 @@ export function renderSvg(options: PlotOptions): string {
   const svg = plot({ ...frame, ...options, document: svgDocument as unknown as Document });
   svg.setAttribute('xmlns', SVG_NAMESPACE);
   svg.setAttribute('font-size', '12');
-  svg.setAttribute('style', 'background: white; color: #202124');
+  svg.setAttribute('style', `background: white; color: ${INK}`);
   return `${svg.outerHTML}\n`;
 }
 

@@ -1,5 +1,7 @@
 import { dot, ruleY, text } from '@observablehq/plot';
-import { NEUTRAL, PALETTE, renderSvg, thinPoints } from './figure';
+import { renderSvg, thinPoints } from './figure';
+import { CENTRED } from './labels';
+import { NEUTRAL, PALETTE } from './palette';
 
 export interface PipPlot {
   ids: readonly string[];
@@ -35,7 +37,7 @@ export function pipPlot({ ids, pip, positions, sets, firstIndex = 1 }: PipPlot):
   return renderSvg({
     ariaLabel: 'Posterior inclusion probabilities',
     marginRight: sets.length ? 200 : 24,
-    x: { label: positions ? 'Position (Mb)' : 'Variant', labelAnchor: 'center', labelArrow: false, inset: 8 },
+    x: { label: positions ? 'Position (Mb)' : 'Variant', ...CENTRED, inset: 8 },
     y: { label: 'PIP', labelArrow: false, domain: [0, 1], insetBottom: 6, grid: true },
     marks: [
       ruleY([0], { stroke: NEUTRAL }),

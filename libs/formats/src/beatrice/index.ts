@@ -4,8 +4,8 @@ import { type FloatArray, type Matrix, kernelMatrix } from '@locusmesh/math';
 import type { LabelledVector, Labels } from '../labelled';
 import { isNpy } from '../npy';
 import { readSquareMatrixFor, requireSmallEnough } from '../square-matrix';
-import type { Row } from '../table/row';
 import { openTable } from '../table/open-table';
+import type { Row } from '../table/row';
 
 async function readNamedValues(path: string, noun: string, valueOf: (row: Row) => number): Promise<LabelledVector> {
   const table = await openTable(path, { hasHeader: false });

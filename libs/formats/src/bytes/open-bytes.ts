@@ -1,10 +1,10 @@
 import { Readable, type Transform, pipeline } from 'node:stream';
 import { createGunzip, createInflateRaw } from 'node:zlib';
 import { LocusmeshError, badFile, formatBytes, formatCount, toLocusmeshError } from '@locusmesh/errors';
-import { localChunks, statOf } from './local-chunks';
-import { remoteChunks, remoteFileAt } from './stand-ins';
 import { FREE_EXPANSION, MOST_EXPANSION } from '../limits';
 import { adviceOnContainer } from './foreign-formats';
+import { localChunks, statOf } from './local-chunks';
+import { remoteChunks, remoteFileAt } from './stand-ins';
 import { findZipEntry, verifyZipEntry } from './zip';
 import { throughZstd } from './zstd';
 
@@ -13,6 +13,8 @@ export interface ByteStream {
   chunks: AsyncGenerator<Buffer, void>;
   /** The share of the file that has been read, from 0 to 1. */
   shareRead(): number;
+  /** The file's size as it is stored, where that is known. */
+  storedBytes?: number;
 }
 
 const CHUNK_BYTES = 1 << 20;
@@ -115,15 +117,15 @@ export async function openBytes(path: string, mostExpansion = MOST_EXPANSION): P
     throw badFile('UNREADABLE_FORMAT', { path }, advice);
   }
   chunks = limitingExpansion(path, chunks, { ratio: mostExpansion, bytesRead: () => position });
-  return { chunks, shareRead: () => (size ? Math.min(1, position / size) : 0) };
+  return { chunks, storedBytes: size, shareRead: () => (size ? Math.min(1, position / size) : 0) };
 }
 
-export async function collect(path: string, { chunks }: ByteStream, limit: number): Promise<Buffer> {
+export async function collect(path: string, { chunks, storedBytes = 0 }: ByteStream, limit: number): Promise<Buffer> {
   const pieces: Buffer[] = [];
   let length = 0;
   for await (const chunk of chunks) {
     length += chunk.length;
-    if (length > limit)
+    if (Math.max(length, storedBytes) > limit)
       throw badFile('FILE_TOO_LARGE', { path }, `it is longer than the limit of ${formatBytes(limit)}.`);
     pieces.push(chunk);
   }

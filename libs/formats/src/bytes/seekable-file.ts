@@ -2,8 +2,8 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { badFile, toLocusmeshError } from '@locusmesh/errors';
 import { type RemoteFile, readRemote, remoteFileAt } from './stand-ins';
 
-/** One read may ask for less than 2 GiB. */
-const MOST_AT_ONCE = 1 << 30;
+/** One read or write may take less than 2 GiB. */
+export const MOST_AT_ONCE = 1 << 30;
 
 /** A file that is read by position. A read past its end is refused by name, before anything is allocated. */
 export class SeekableFile {

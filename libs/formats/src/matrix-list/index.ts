@@ -2,8 +2,9 @@
 import { badFile, plural, quote } from '@locusmesh/errors';
 import type { Matrix } from '@locusmesh/math';
 import { type Labels, positionsOf, requireRoom } from '../labelled';
-import type { Row } from '../table/row';
+import { refuseNoRows } from '../table/header';
 import { openTable } from '../table/open-table';
+import type { Row } from '../table/row';
 import type { Table } from '../table/table';
 import { FULL_PRECISION, TableWriter } from '../table/table-writer';
 
@@ -60,7 +61,7 @@ async function readStacked(
   } finally {
     await table.close();
   }
-  if (!matrices.size) throw badFile('EMPTY_FILE', table, 'the table has a header but no rows.');
+  if (!matrices.size) throw refuseNoRows(table);
   return [...matrices].map(([name, matrix]) => {
     const absent = conditions.ids.find((_, i) => Number.isNaN(matrix.data[i * order]));
     if (absent === undefined) return { name, matrix };

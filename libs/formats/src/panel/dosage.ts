@@ -1,10 +1,10 @@
 // PrediXcan's dosage files: `chr id position allele0 allele1 frequency dosage…`, without a header, counting allele1.
-import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { badFile, badInput, plural, quote } from '@locusmesh/errors';
 import type { Genotypes } from '@locusmesh/genetics/genotypes';
 import { splitFields } from '../lists';
 import type { Fileset, VariantLine } from './fileset';
+import { listInOrder } from './folder';
 import { readHeader } from './header-lines';
 import { Panel } from './panel';
 import { needsRespelling, openRespelt, respelt } from './respelt';
@@ -59,14 +59,6 @@ export async function openDosageFiles(paths: string[], delimiter = ' ', name = p
   }
   const parts = paths.map((path) => ({ open: () => openDosageFile(path, isBlank ? undefined : delimiter) }));
   return new Panel(name, parts, await parts[0].open());
-}
-
-/** File names in order, with chr2 before chr10. */
-export function listInOrder(folder: string): string[] {
-  const key = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(12, '0'));
-  return readdirSync(folder)
-    .filter((name) => !name.startsWith('.'))
-    .sort((a, b) => (key(a) < key(b) ? -1 : 1));
 }
 
 export async function openDosageFolder(folder: string, delimiter?: string): Promise<Panel> {

@@ -4,20 +4,13 @@ import { basename, join } from 'node:path';
 import { badFile, plural, quote } from '@locusmesh/errors';
 import { normaliseChromosome } from '@locusmesh/genetics';
 import { type Genotypes, MISSING_CALL } from '@locusmesh/genetics/genotypes';
-import type { ByteStream } from '../bytes/open-bytes';
-import { LineBlocks, afterLineBreak, endOfLine } from '../table/line-blocks';
-import { openTable } from '../table/open-table';
-import { readPosition } from '../table/positions';
-import { listInOrder } from './dosage';
 import type { Fileset, Samples, VariantLine } from './fileset';
-import { readHeader } from './header-lines';
+import { listInOrder } from './folder';
+import { openJoined } from './impute-lines';
 import { Panel } from './panel';
-import { openRespelt } from './respelt';
-import { isBlankLine, lineBreakFrom } from './site';
 
 const [SPACE, ASTERISK, DASH, ZERO, QUESTION_MARK] = [32, 42, 45, 48, 63];
 const HAP = /\.haps?(\.gz)?$/;
-const LINE_FEED = Buffer.from('\n');
 
 /** A `-` in second place marks a haploid call, `?` a missing one, and a `*` after an allele that it is unphased. */
 function decode(site: VariantLine, into: Genotypes): void {
@@ -41,70 +34,6 @@ function decode(site: VariantLine, into: Genotypes): void {
   if (haplotypes === 2 * into.sampleCount) return;
   const cause = `this row has ${plural(haplotypes, 'haplotype')}, but there are ${plural(into.sampleCount, 'sample')}.`;
   throw site.error('WRONG_FIELD_COUNT', cause);
-}
-
-/** Batches of the legend's rows, as the start of a line. 1000 Genomes' `rs123:10177:A:AC` is cut to its rs number. */
-async function* legendRows(path: string): AsyncGenerator<Buffer[], void> {
-  const table = await openTable(path, { knownColumns: ['id', 'rsid', 'position', 'a0', 'a1'] });
-  const named = [table.column('id', 'rsid'), table.column('position', 'pos'), table.column('a0'), table.column('a1')];
-  const [idColumn, position, other, counted] = named.includes(-1) ? [0, 1, 2, 3].map((j) => table.use(j)) : named;
-  const rows: Buffer[] = [];
-  const batches = table.batches((row) => {
-    if (row.count < 4) throw row.error('WRONG_FIELD_COUNT', 'a legend needs an id, a position and two alleles.');
-    const id = row.text(idColumn).replace(/^(rs\d+):.*/, '$1') || '.';
-    const line = `${id} ${readPosition(row, position, 'the position')} ${row.text(other)} ${row.text(counted)} `;
-    if (!/^(\S+ ){4}$/.test(line)) throw row.error('BAD_VARIANT', 'an id and two alleles are needed, without spaces.');
-    rows.push(Buffer.from(line));
-  });
-  try {
-    while (!(await batches.next()).done) yield rows.splice(0);
-  } finally {
-    await batches.return();
-  }
-}
-
-/** The lines of a .hap, each behind its variant's row of the legend. */
-async function openJoined(hapPath: string, legendPath: string): Promise<ByteStream> {
-  const stream = await openRespelt(hapPath, (await readHeader(hapPath)).firstRow);
-  const refuse = (comparison: string): Error =>
-    badFile('SIZES_DIFFER', { path: hapPath }, `it has ${comparison} rows than ${legendPath} has variants.`);
-  async function* chunks(): AsyncGenerator<Buffer, void> {
-    const blocks = new LineBlocks(hapPath, stream);
-    let bytes: Buffer = Buffer.alloc(0);
-    let [at, line] = [0, 1];
-    let pieces: Buffer[] = [];
-    try {
-      for await (const rows of legendRows(legendPath)) {
-        for (const row of rows) {
-          while (at >= bytes.length || isBlankLine(bytes, at)) {
-            if (at < bytes.length) {
-              pieces.push(LINE_FEED);
-              [at, line] = [afterLineBreak(bytes, endOfLine(bytes, at)), line + 1];
-              continue;
-            }
-            yield Buffer.concat(pieces);
-            if (blocks.isDone) throw refuse('fewer');
-            [bytes, at, pieces] = [await blocks.next(Buffer.alloc(0), line), 0, []];
-          }
-          const end = lineBreakFrom(bytes, at);
-          pieces.push(row, bytes.subarray(at, end), LINE_FEED);
-          [at, line] = [afterLineBreak(bytes, end), line + 1];
-        }
-      }
-      yield Buffer.concat(pieces);
-      for (
-        bytes = bytes.subarray(at);
-        bytes.every((byte) => byte <= SPACE);
-        bytes = await blocks.next(Buffer.alloc(0), line)
-      ) {
-        if (blocks.isDone) return;
-      }
-      throw refuse('more');
-    } finally {
-      await stream.chunks.return();
-    }
-  }
-  return { ...stream, chunks: chunks() };
 }
 
 function filesetOf(hapPath: string, legendPath: string, samples: Samples): Fileset & { sites: { chrom: string } } {

@@ -2,9 +2,9 @@
 import { badFile, plural, quote } from '@locusmesh/errors';
 import { GrowingArray } from '../growing-array';
 import { IdIndex, type TextList } from '../ids';
+import { openTable } from '../table/open-table';
 import { readPosition } from '../table/positions';
 import type { Row } from '../table/row';
-import { openTable } from '../table/open-table';
 
 export interface QtlTable {
   locusNames: string[];

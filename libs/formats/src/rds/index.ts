@@ -1,5 +1,4 @@
 export {
-  NA_INTEGER,
   type RMatrix,
   type RObject,
   R_NULL,
@@ -8,10 +7,8 @@ export {
   membersOf,
   numbersOf,
   rDoubles,
-  rIntegers,
   rList,
   rMatrix,
-  rMatrixByColumns,
   rStrings,
   stringsOf,
 } from './r-object';

@@ -2,7 +2,7 @@
 import { type FloatArray, type Matrix, transpose, zeros } from '@locusmesh/math';
 
 /** NA in a logical or integer vector. */
-export const NA_INTEGER = -(2 ** 31);
+const NA_INTEGER = -(2 ** 31);
 
 export type RContents =
   | { type: 'null' }
@@ -100,7 +100,7 @@ export function matrixOf(object: RObject | undefined): RMatrix | undefined {
 }
 
 export const rDoubles = (values: ArrayLike<number>): RObject => ({ type: 'double', values: Float64Array.from(values) });
-export const rIntegers = (values: ArrayLike<number>): RObject => ({ type: 'integer', values: Int32Array.from(values) });
+const rIntegers = (values: ArrayLike<number>): RObject => ({ type: 'integer', values: Int32Array.from(values) });
 export const rStrings = (values: readonly string[]): RObject => ({ type: 'character', values: [...values] });
 
 export function rList(members: Iterable<readonly [name: string, value: RObject]>): RObject {
@@ -109,23 +109,15 @@ export function rList(members: Iterable<readonly [name: string, value: RObject]>
   return { type: 'list', values: pairs.map(([, value]) => value), attributes };
 }
 
-/** A matrix whose numbers are already in R's order, column by column. They are not copied. */
-export function rMatrixByColumns(
-  values: Float64Array,
-  shape: number[],
-  names: (readonly string[] | undefined)[],
-): RObject {
-  const attributes = new Map([['dim', rIntegers(shape)]]);
-  if (names.some((list) => list?.length)) {
-    attributes.set('dimnames', { type: 'list', values: names.map((list) => (list?.length ? rStrings(list) : R_NULL)) });
-  }
-  return { type: 'double', values, attributes };
-}
-
 export function rMatrix(
   matrix: Matrix<FloatArray>,
   rowNames?: readonly string[],
   columnNames?: readonly string[],
 ): RObject {
-  return rMatrixByColumns(transpose(matrix).data, [matrix.rows, matrix.columns], [rowNames, columnNames]);
+  const names = [rowNames, columnNames];
+  const attributes = new Map([['dim', rIntegers([matrix.rows, matrix.columns])]]);
+  if (names.some((list) => list?.length)) {
+    attributes.set('dimnames', { type: 'list', values: names.map((list) => (list?.length ? rStrings(list) : R_NULL)) });
+  }
+  return { type: 'double', values: transpose(matrix).data, attributes };
 }

@@ -1,8 +1,8 @@
 import { badFile, plural, quote } from '@locusmesh/errors';
 import { GrowingArray } from '../growing-array';
 import { type Labels, readNamedRows, requireRoom } from '../labelled';
-import type { Row } from '../table/row';
 import { openTable } from '../table/open-table';
+import type { Row } from '../table/row';
 import type { Table } from '../table/table';
 
 export interface SampleTable extends Labels {

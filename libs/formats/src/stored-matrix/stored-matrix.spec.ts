@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeFiles } from '@locusmesh/testing';
-import { readStoredMatrix } from '.';
 import { rMatrix, rStrings, writeRData, writeRds } from '../rds';
+import { readStoredMatrix } from '.';
 
 const MARKET = '%%MatrixMarket matrix coordinate real symmetric\n% remark\n2 2 3\n1 1 1\n2 1 -.5\n2 2 1\n';
 const SMALL = { rows: 2, columns: 2, data: Float64Array.of(1, -0.5, -0.5, 1) };

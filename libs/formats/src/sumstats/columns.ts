@@ -37,7 +37,7 @@ export function locateColumns(path: string, header: string[], names: Names, name
 }
 
 export const hasEffect = (columns: Columns): boolean => columns.beta >= 0 || columns.or >= 0;
-export const hasP = ({ p, negLog10P, log10P, pOrLnP }: Columns): boolean => Math.max(p, negLog10P, log10P, pOrLnP) >= 0;
+const hasP = ({ p, negLog10P, log10P, pOrLnP }: Columns): boolean => Math.max(p, negLog10P, log10P, pOrLnP) >= 0;
 
 /** Refuses a file from which no row could be used. */
 export function requireEssentials(path: string, header: string[], columns: Columns, format: SumstatsFormat): void {

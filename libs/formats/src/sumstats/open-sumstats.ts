@@ -1,6 +1,7 @@
 import { badFile, plural } from '@locusmesh/errors';
-import type { Row } from '../table/row';
+import { refuseNoRows } from '../table/header';
 import { openTable } from '../table/open-table';
+import type { Row } from '../table/row';
 import type { Table } from '../table/table';
 import { type Columns, type NamedColumns, hasEffect, locateColumns, requireEssentials } from './columns';
 import { DIALECTS, GENERIC_NAMES, type Names, type SumstatsFormat, detectFormat, panUkbNames } from './dialects';
@@ -74,7 +75,7 @@ export class SumstatsFile {
         visit(study);
       }
     });
-    if (study.number === 0) throw badFile('EMPTY_FILE', this, 'the table has a header but no rows.');
+    if (study.number === 0) throw refuseNoRows(this);
     if (study.number === otherTests) throw badFile('NO_USABLE_ROWS', this, 'no row has the TEST ADD.');
     const { count, example } = study.unreadable;
     if (count)

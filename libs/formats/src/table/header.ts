@@ -20,3 +20,7 @@ export function refuseHeader(path: string, header: readonly string[], problem: s
   const advice = listed.includes(LOST_LETTER) ? ' Their encoding is unknown; save the file as UTF-8.' : '';
   return badFile('MISSING_COLUMN', { path }, `${problem}; its columns are ${listed}.${advice}`);
 }
+
+export function refuseNoRows({ path }: { path: string }): Error {
+  return badFile('EMPTY_FILE', { path }, 'the table has a header but no rows.');
+}

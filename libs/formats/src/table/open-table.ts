@@ -32,15 +32,15 @@ async function skipUntil(path: string, blocks: LineBlocks, text: string): Promis
 
 /** Adds blocks to the start of a file until it tells the layout. */
 async function readEnough(path: string, blocks: LineBlocks, start: Buffer, skippedLines: number): Promise<Buffer> {
-  let [bytes, lines] = [start, countLines(start)];
+  let [bytes, block, lines] = [start, start, 0];
   for (;;) {
     const pieces = [bytes];
     const wanted = Math.min(LONGEST_LINE, Math.max(SAMPLED_BYTES / 2, 2 * bytes.length));
     for (let length = bytes.length; length <= wanted && !blocks.isDone;) {
-      const block = inPlainSpelling(await blocks.next(NO_BYTES, skippedLines + lines + 1));
+      lines += countLines(block);
+      block = inPlainSpelling(await blocks.next(NO_BYTES, skippedLines + lines + 1));
       pieces.push(block);
       length += block.length;
-      lines += countLines(block);
     }
     bytes = Buffer.concat(pieces);
     if (blocks.isDone) return bytes;

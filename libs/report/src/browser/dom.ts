@@ -1,9 +1,8 @@
 // Text only ever enters the page as a text node or an attribute's value, so it cannot become markup.
+import { SVG_NAMESPACE } from '../markup';
 
 export type Child = Node | string | false | undefined;
 type Attributes = Record<string, string | number | boolean | undefined>;
-
-export const SVG_NAMESPACE = 'http://www.w3.org/2000/svg';
 
 function fill<E extends Element>(element: E, attributes: Attributes, children: Child[]): E {
   for (const [name, value] of Object.entries(attributes))

@@ -1,7 +1,9 @@
 import * as Plot from '@observablehq/plot';
+import { CENTRED } from '../labels';
+import { INK, MUTED, RED } from '../palette';
 import { FONT, svg, widthOfText } from './dom';
 import { type Box, placeLabels } from './labels';
-import { type Heading, INK, type Series } from './legend';
+import type { Heading, Series } from './legend';
 import type { Interval } from './viewport';
 
 export interface Point {
@@ -48,7 +50,7 @@ export interface Drawn {
   frame: Box;
 }
 
-export const POINT_RADIUS = 2.6;
+const POINT_RADIUS = 2.6;
 /** The thresholds' labels stand in the right margin, where they hide no point. A phone has no room for that. */
 const MARGIN = { left: 52, right: 64, narrowRight: 6, bottom: 40 };
 const NARROW = 560;
@@ -135,15 +137,13 @@ export function drawChart(chart: Chart, view: Interval, width: number, head: Hea
     marks: [
       Plot.axisX(spacedTicks(chart.x.ticks, view, toX), {
         label: chart.x.label,
-        labelAnchor: 'center',
-        labelArrow: false,
+        ...CENTRED,
         clip: null,
         tickFormat: chart.x.ticks && ((x: number) => chart.x.ticks?.get(x)),
       }),
       Plot.axisY({
         label: chart.y.label,
-        labelAnchor: 'center',
-        labelArrow: false,
+        ...CENTRED,
         clip: null,
         tickSpacing: 45,
         tickFormat: (y: number) => `${Math.abs(y)}`,
@@ -159,14 +159,14 @@ export function drawChart(chart: Chart, view: Interval, width: number, head: Hea
         strokeWidth: 0.9,
         strokeOpacity: 0.7,
       }),
-      thresholds.map(({ y, colour = '#d7191c' }) => Plot.ruleY([y], { stroke: colour, strokeDasharray: '5 4' })),
+      thresholds.map(({ y, colour = RED }) => Plot.ruleY([y], { stroke: colour, strokeDasharray: '5 4' })),
       pointMarks(thin(placed)),
       halves?.map((name, i) =>
         Plot.text([name], {
           frameAnchor: i ? 'bottom-left' : 'top-left',
           dx: 6,
           dy: i ? -6 : 6,
-          fill: '#5f6368',
+          fill: MUTED,
           fontStyle: 'italic',
         }),
       ),
@@ -204,7 +204,7 @@ function labelThresholds(thresholds: Threshold[], toY: (y: number) => number, wi
         width < NARROW
           ? { x: width - 9, 'text-anchor': 'end' }
           : { x: width - MARGIN.right + 5, 'text-anchor': 'start' };
-      return svg('text', { ...place, y: free, fill: '#5f6368' }, label);
+      return svg('text', { ...place, y: free, fill: MUTED }, label);
     });
 }
 

@@ -1,9 +1,11 @@
 import * as Plot from '@observablehq/plot';
 import type { LocusGene } from '../explorer/data';
 import { formatFixed } from '../explorer/format';
-import { FONT, html, onWidth, panel, widthOfText } from './dom';
-import { pictureButtons } from './export';
+import { CENTRED } from '../labels';
+import { PALETTE } from '../palette';
+import { FONT, widthOfText } from './dom';
 import { picture } from './legend';
+import { picturePanel } from './picture-panel';
 
 const MOST_GENES = 20;
 const ROW_HEIGHT = 22;
@@ -24,7 +26,7 @@ function bars(
     style: `font: ${FONT}`,
     ...options,
     y: { domain: genes.map(y), label: null, tickSize: 0, ...options.y },
-    x: { grid: true, labelAnchor: 'center', labelArrow: false, tickSpacing: 60, ...options.x },
+    x: { grid: true, ...CENTRED, tickSpacing: 60, ...options.x },
     marks: [
       Plot.barX(known, { y, x: valueOf, fill: options.fill, insetTop: 2, insetBottom: 2 }),
       Plot.ruleX([0]),
@@ -48,7 +50,7 @@ function draw(genes: LocusGene[], hasPips: boolean, width: number): SVGSVGElemen
       width: left,
       marginLeft,
       x: { label: 'TWAS z', domain: [-reach, reach] },
-      fill: '#0072b2',
+      fill: PALETTE[0],
       decimals: 1,
     }),
   ];
@@ -59,7 +61,7 @@ function draw(genes: LocusGene[], hasPips: boolean, width: number): SVGSVGElemen
         marginLeft: 14,
         x: { label: 'cTWAS PIP', domain: [0, 1] },
         y: { axis: null },
-        fill: '#d55e00',
+        fill: PALETTE[1],
         decimals: 2,
       }),
     );
@@ -74,15 +76,9 @@ function draw(genes: LocusGene[], hasPips: boolean, width: number): SVGSVGElemen
 export function geneEvidencePanel(genes: LocusGene[]): HTMLElement {
   const hasPips = genes.some(({ pip }) => typeof pip === 'number');
   const shown = genes.filter(({ pip }, rank) => rank < MOST_GENES || (pip ?? 0) > 0.1);
-  const holder = html('div', { class: 'figure' });
-  onWidth(holder, (width) => holder.replaceChildren(draw(shown, hasPips, width)));
   const meaning = hasPips
     ? 'A large z with a small PIP marks a bystander, which is only in LD with the cause.'
     : 'cTWAS gave no result here.';
-  return panel(
-    TITLE,
-    `${shown.length < genes.length ? 'The strongest genes' : 'Each gene'} in each context. ${meaning}`,
-    pictureButtons(TITLE, holder),
-    holder,
-  );
+  const note = `${shown.length < genes.length ? 'The strongest genes' : 'Each gene'} in each context. ${meaning}`;
+  return picturePanel(TITLE, note, (width) => draw(shown, hasPips, width));
 }

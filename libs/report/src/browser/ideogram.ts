@@ -1,8 +1,10 @@
 import * as Plot from '@observablehq/plot';
 import type { Band, LocusCore } from '../explorer/data';
-import { FONT, html, onWidth, panel, widthOfText } from './dom';
-import { pictureButtons } from './export';
+import { CENTRED } from '../labels';
+import { MUTED, RED } from '../palette';
+import { FONT, panel, widthOfText } from './dom';
 import { MEGABASE, POSITION_AXIS } from './locus-marks';
+import { picturePanel } from './picture-panel';
 
 /** Giemsa stains, as the UCSC browser names them. */
 function colourOf({ stain }: Band): string {
@@ -29,12 +31,12 @@ function draw(bands: Band[], locus: LocusCore, width: number): SVGSVGElement {
     ariaLabel: 'Ideogram',
     style: `font: ${FONT}; background: white`,
     color: { type: 'identity' },
-    x: { ...POSITION_AXIS, domain: [0, length / MEGABASE], labelAnchor: 'center', labelArrow: false },
+    x: { ...POSITION_AXIS, domain: [0, length / MEGABASE], ...CENTRED },
     marks: [
       Plot.rect(bands, {
         ...extent,
         fill: colourOf,
-        stroke: '#5f6368',
+        stroke: MUTED,
         strokeWidth: 0.5,
         insetTop: 7,
         insetBottom: 9,
@@ -51,7 +53,7 @@ function draw(bands: Band[], locus: LocusCore, width: number): SVGSVGElement {
       }),
       Plot.rect([locus], {
         ...extent,
-        stroke: '#d7191c',
+        stroke: RED,
         strokeWidth: 2,
         insetTop: 2,
         insetBottom: 4,
@@ -65,7 +67,5 @@ function draw(bands: Band[], locus: LocusCore, width: number): SVGSVGElement {
 export function ideogramPanel(bands: Band[] | undefined, build: string, locus: LocusCore): HTMLElement {
   const title = `Chromosome ${locus.chrom}${build && ` (${build})`}`;
   if (!bands?.length) return panel(title, 'The cytoband file has no bands for this chromosome.', []);
-  const holder = html('div', { class: 'figure' });
-  onWidth(holder, (width) => holder.replaceChildren(draw(bands, locus, width)));
-  return panel(title, 'The red box marks the locus.', pictureButtons(title, holder), holder);
+  return picturePanel(title, 'The red box marks the locus.', (width) => draw(bands, locus, width));
 }

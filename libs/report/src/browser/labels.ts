@@ -1,3 +1,4 @@
+import { INK, NEUTRAL } from '../palette';
 import { svg, widthOfText } from './dom';
 
 export interface Box {
@@ -57,13 +58,13 @@ export function placeLabels(labels: Label[], frame: Box, obstacles: Box[] = []):
           y1: label.y,
           x2: Math.max(box.left, Math.min(label.x, box.right)),
           y2: edge,
-          stroke: '#9aa0a6',
+          stroke: NEUTRAL,
           'stroke-width': 0.7,
         }),
       );
     }
     const halo = { stroke: 'white', 'stroke-width': 3, 'stroke-linejoin': 'round', 'paint-order': 'stroke' };
-    group.append(svg('text', { x, y: box.bottom - 3, 'text-anchor': 'middle', fill: '#202124', ...halo }, label.text));
+    group.append(svg('text', { x, y: box.bottom - 3, 'text-anchor': 'middle', fill: INK, ...halo }, label.text));
   }
   return group;
 }

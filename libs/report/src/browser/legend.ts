@@ -1,4 +1,5 @@
 import { type SymbolName, dot, plot } from '@observablehq/plot';
+import { INK } from '../palette';
 import { FONT, pressable, svg, widthOfText } from './dom';
 
 /** A kind of point, as the legend names it. */
@@ -9,7 +10,6 @@ export interface Series {
   symbol?: SymbolName;
 }
 
-export const INK = '#202124';
 const ROW_HEIGHT = 20;
 const outlines = new Map<SymbolName, string>();
 

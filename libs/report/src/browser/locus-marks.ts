@@ -16,7 +16,7 @@ export interface Scene<Locus extends LocusCore = LocusCore, R extends Report = R
 export const MEGABASE = 1e6;
 export const POSITION_AXIS = { label: 'Position (Mb)' };
 export const STRENGTH = '−log₁₀ p';
-export const GENE_RADIUS = 5;
+const GENE_RADIUS = 5;
 export const UNKNOWN: Series = { name: 'not known' };
 /** A study's own colours for the same bins. They darken with the correlation, so they need no sense of hue. */
 const SEQUENTIAL = ['#c9cdd1', '#fdc527', '#f07f4f', '#c13b82', '#3b049a'];
@@ -30,7 +30,6 @@ export const correlationLegend = ({ report }: Scene): Series[] => [...BINS[repor
 export const correlationSeries = ({ report }: Scene, correlation: number | null): Series =>
   BINS[report.kind][binOf(correlation)] ?? UNKNOWN;
 
-export const isDrawn = (gene: LocusGene): boolean => gene.isSignificant || gene.isReported;
 export const strengthOf = ({ isConditional }: Scene, gene: LocusGene): number | null =>
   isConditional ? (gene.conditional ?? gene.strength) : gene.strength;
 

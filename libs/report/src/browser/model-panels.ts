@@ -1,4 +1,5 @@
 // The panels about the drawn genes' models, which both kinds of report have.
+import { isDrawn } from '../explorer/drawn-genes';
 import { formatFixed } from '../explorer/format';
 import { chartPanel } from './chart-panel';
 import type { Point } from './draw-chart';
@@ -9,7 +10,7 @@ import { Viewport } from './viewport';
 export function zoomPanel(scene: marks.Scene): HTMLElement {
   const { locus, report } = scene;
   const genes = locus.genes.map((gene) => {
-    if (!marks.isDrawn(gene)) return undefined;
+    if (!isDrawn(gene)) return undefined;
     const series = marks.correlationSeries(scene, gene.correlation);
     const correlation = formatFixed(gene.correlation, 3);
     const [point] = marks.genePoint(gene, marks.strengthOf(scene, gene), series, 1, [`correlation ${correlation}`]) as (

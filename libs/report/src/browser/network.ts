@@ -1,87 +1,16 @@
-import type { SymbolName } from '@observablehq/plot';
-import { formatFixed } from '../explorer/format';
-import { html, onWidth, panel, pressable, showTip, svg } from './dom';
-import { pictureButtons } from './export';
+import { isDrawn } from '../explorer/drawn-genes';
+import { panel, pressable, showTip, svg } from './dom';
 import { placeLabels } from './labels';
-import { type Series, heading, outlineOf, picture } from './legend';
+import { heading, outlineOf, picture } from './legend';
 import * as marks from './locus-marks';
-import { type Body, type Spring, layOut } from './spring-layout';
-
-interface Vertex extends Body {
-  name: string;
-  isGene: boolean;
-  strength: number;
-  series: Series;
-  symbol: SymbolName;
-  tip: string[];
-}
-
-interface Edge extends Spring {
-  from: Vertex;
-  to: Vertex;
-  weight: number;
-}
+import { type Vertex, graphOf } from './network-graph';
+import { picturePanel } from './picture-panel';
+import { layOut } from './spring-layout';
 
 const HEIGHT = { least: 260, perVertex: 6, most: 560 };
 const CHOSEN = '#8e24aa';
 const NOTE =
   'Squares are genes and dots are variants, larger the smaller their p; the star and the triangle are the index gene and variant. A line is as wide as its weight, dashed if that is negative. Drag a node, or click it to pick out its neighbours.';
-
-function graphOf(scene: marks.Scene): { vertices: Vertex[]; edges: Edge[] } {
-  const { genes, variants, links, indexGene, indexVariant } = scene.locus;
-  const byGene = new Map<number, Vertex>();
-  for (const [g, gene] of genes.entries()) {
-    if (!marks.isDrawn(gene)) continue;
-    const strength = marks.strengthOf(scene, gene) ?? 0;
-    const tip = [
-      gene.label,
-      `${marks.STRENGTH} ${strength.toFixed(3)}`,
-      `correlation ${formatFixed(gene.correlation, 3)}`,
-    ];
-    const look = {
-      series: marks.correlationSeries(scene, gene.correlation),
-      symbol: g === indexGene ? 'star' : 'square',
-    } as const;
-    byGene.set(g, {
-      x: 0,
-      y: 0,
-      radius: Math.min(18, 7 + 1.6 * Math.sqrt(strength)),
-      name: gene.label,
-      isGene: true,
-      strength,
-      tip,
-      ...look,
-    });
-  }
-  const byVariant = new Map<number, Vertex>();
-  for (const { variant: j, rsid } of links) {
-    const [strength, tip] = [variants.strength[j] ?? 0, [rsid, ...marks.variantTip(scene.locus, j).slice(1)]];
-    const look = {
-      series: marks.correlationSeries(scene, variants.ld[j]),
-      symbol: j === indexVariant ? 'triangle' : 'circle',
-    } as const;
-    byVariant.set(j, {
-      x: 0,
-      y: 0,
-      radius: Math.min(12, 3.5 + 1.3 * Math.sqrt(strength)),
-      name: rsid,
-      isGene: false,
-      strength,
-      tip,
-      ...look,
-    });
-  }
-  const edges = links.map(({ gene, variant, weight }) => {
-    const [from, to] = [byGene.get(gene), byVariant.get(variant)] as Vertex[];
-    return {
-      from,
-      to,
-      weight,
-      length: Math.max(from.radius + to.radius + 15, Math.min(220, 1000 / (from.strength + to.strength))),
-    };
-  });
-  return { vertices: [...byGene.values(), ...byVariant.values()], edges };
-}
 
 function drawNetwork(scene: marks.Scene, width: number): SVGSVGElement {
   const { vertices, edges } = graphOf(scene);
@@ -167,9 +96,7 @@ function drawNetwork(scene: marks.Scene, width: number): SVGSVGElement {
 }
 
 export function networkPanel(scene: marks.Scene): HTMLElement {
-  if (!scene.locus.genes.some(marks.isDrawn))
+  if (!scene.locus.genes.some(isDrawn))
     return panel('Network', 'No gene of this locus is significant or reported.', []);
-  const holder = html('div', { class: 'figure' });
-  onWidth(holder, (width) => holder.replaceChildren(drawNetwork(scene, width)));
-  return panel('Network', NOTE, pictureButtons('Network', holder), holder);
+  return picturePanel('Network', NOTE, (width) => drawNetwork(scene, width));
 }

@@ -1,7 +1,7 @@
 // A study at a glance.
 import type { StudyReport } from '../explorer/data';
 import { formatP } from '../explorer/format';
-import { PALETTE } from '../palette';
+import { PALETTE, RED } from '../palette';
 import { chartPanel } from './chart-panel';
 import { type Child, html, panel } from './dom';
 import type { Point } from './draw-chart';
@@ -15,7 +15,7 @@ const ALTERNATING: Series[] = [
   { name: 'even', colour: '#b4bbc4' },
 ];
 const IN_LOCUS: Series = { name: 'significant, in a fine-mapped region', colour: PALETTE[0] };
-const DIAGONAL: Series = { name: 'no association', colour: '#d7191c' };
+const DIAGONAL: Series = { name: 'no association', colour: RED };
 
 function manhattanPanel({ manhattan, loci, variantThreshold }: StudyReport): HTMLElement {
   if (!manhattan.length) return panel('Manhattan plot', 'The GWAS gives no positions.', []);

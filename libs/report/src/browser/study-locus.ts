@@ -1,7 +1,8 @@
 // A fine-mapped region of a study.
 import type { StudyLocus, StudyReport } from '../explorer/data';
+import { isDrawn } from '../explorer/drawn-genes';
 import { formatFixed, pCell, rounded } from '../explorer/format';
-import { PALETTE } from '../palette';
+import { NEUTRAL, PALETTE } from '../palette';
 import { chartPanel } from './chart-panel';
 import { type Child, html } from './dom';
 import type { Point } from './draw-chart';
@@ -18,7 +19,7 @@ type Scene = marks.Scene<StudyLocus, StudyReport>;
 const LEAD: Series = { name: 'lead', colour: '#009e73', symbol: 'triangle' };
 const OUTLIER: Series = { name: 'LD outlier', colour: '#000000', symbol: 'star' };
 const KNOWN: Series = { name: 'known', colour: '#56B4E9', symbol: 'square' };
-const IN_NO_SET: Series = { name: 'in no set', colour: '#9aa0a6' };
+const IN_NO_SET: Series = { name: 'in no set', colour: NEUTRAL };
 const SET_SYMBOLS = ['circle', 'square', 'diamond', 'triangle', 'cross'] as const;
 const STATUS: Record<string, string | undefined> = {
   single_effect: 'The LD does not match the GWAS here, so one effect was fitted, which needs no LD.',
@@ -119,7 +120,7 @@ function genesPanel({ locus: { genes, conditionedOn } }: Scene): HTMLElement {
 export function studyLocusPanels(scene: Scene): Child[] {
   const { locus } = scene;
   const viewport = marks.wholeWindow(locus);
-  const [doubt, hasGenes, hasDrawn] = [STATUS[locus.status], locus.genes.length > 0, locus.genes.some(marks.isDrawn)];
+  const [doubt, hasGenes, hasDrawn] = [STATUS[locus.status], locus.genes.length > 0, locus.genes.some(isDrawn)];
   return [
     doubt && html('ul', { class: 'warnings' }, html('li', {}, doubt)),
     associationPanel(scene, viewport),

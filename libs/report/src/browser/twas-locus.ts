@@ -1,5 +1,6 @@
 // A locus as LocusXcanR shows it.
 import type { LocusGene, TableData, TissueGenes, TwasLocus, TwasReport } from '../explorer/data';
+import { isDrawn } from '../explorer/drawn-genes';
 import { pCell } from '../explorer/format';
 import { chartPanel } from './chart-panel';
 import { type Child, html, tabbed } from './dom';
@@ -38,7 +39,7 @@ function mirror(
 function drawnGenes({ locus }: Scene, strengthOf: (gene: LocusGene) => number | null | undefined, side = 1): Point[] {
   return marks.byHeight(
     locus.genes
-      .filter(marks.isDrawn)
+      .filter(isDrawn)
       .flatMap((gene) => marks.genePoint(gene, strengthOf(gene), gene.isReported ? REPORTED : NEW, side)),
   );
 }

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { BROWSER_SCRIPT } from '../generated/browser-script';
-import { escapeMarkup } from '../svg-document';
+import { escapeMarkup } from '../markup';
 import type { LocusCore, Report } from './data';
 import { STYLE } from './style';
 

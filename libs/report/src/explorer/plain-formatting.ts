@@ -1,4 +1,4 @@
-import { escapeMarkup } from '../svg-document';
+import { escapeMarkup } from '../markup';
 
 const ALLOWED = new Set('a b blockquote br code em h2 h3 h4 hr i li ol p pre strong sub sup u ul'.split(' '));
 const TAG = /<(\/?)([a-z][a-z0-9]*)\b([^<>]*)>/gi;

@@ -1,5 +1,7 @@
 import { type Markish, dot, ruleX, ruleY, text } from '@observablehq/plot';
-import { NEUTRAL, renderSvg } from '../figure';
+import { renderSvg } from '../figure';
+import { CENTRED, shortened } from '../labels';
+import { BLUE, NEUTRAL, RED } from '../palette';
 
 export interface PlottedAnnotation {
   label: string;
@@ -9,20 +11,18 @@ export interface PlottedAnnotation {
   proportion: number;
 }
 
-const [RED, BLUE] = ['#d7191c', '#2c7bb6'];
 const MOST_ROWS = 20;
 const LONGEST_LABEL = 40;
 const ROW_HEIGHT = 22;
 
 function rowPlot(axisLabel: string, rows: PlottedAnnotation[], marks: Markish[]): string {
-  const shorten = (label: string): string =>
-    label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL)}…` : label;
+  const shorten = (label: string): string => shortened(label, LONGEST_LABEL);
   const labels = rows.map(({ label }) => label);
   return renderSvg({
     ariaLabel: axisLabel,
     height: 80 + ROW_HEIGHT * Math.max(2, rows.length),
     marginLeft: 24 + 7.5 * Math.max(0, ...labels.map((label) => shorten(label).length)),
-    x: { label: axisLabel, labelAnchor: 'center', labelArrow: false, nice: true, inset: 8 },
+    x: { label: axisLabel, ...CENTRED, nice: true, inset: 8 },
     y: { type: 'point', label: null, domain: labels, tickFormat: shorten, grid: true },
     marks,
   });

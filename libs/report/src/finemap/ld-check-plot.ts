@@ -1,6 +1,8 @@
 import { dot, line, text } from '@observablehq/plot';
 import { maximum } from '@locusmesh/math';
-import { NEUTRAL, PALETTE, renderSvg, thinPoints } from '../figure';
+import { renderSvg, thinPoints } from '../figure';
+import { CENTRED } from '../labels';
+import { NEUTRAL, PALETTE } from '../palette';
 
 export interface LdCheckPlot {
   ids: readonly string[];
@@ -14,7 +16,7 @@ const LABELLED = 10;
 /** Each z-score against what the others predict. A flipped allele lies across the diagonal. */
 export function ldCheckPlot({ ids, z, condMean, flagged }: LdCheckPlot): string {
   const reach = 1.1 * Math.max(1, maximum(z.map(Math.abs)), maximum(condMean.map(Math.abs)));
-  const axis = { domain: [-reach, reach], labelAnchor: 'center', labelArrow: false, grid: true } as const;
+  const axis = { domain: [-reach, reach], ...CENTRED, grid: true } as const;
   const place = { x: (j: number) => condMean[j], y: (j: number) => z[j] };
   const name = (j: number): string => ids[j];
   return renderSvg({

@@ -1,8 +1,7 @@
 import { dot, line, ruleX, ruleY } from '@observablehq/plot';
-import { NEUTRAL, PALETTE, renderSvg, thinPoints } from '../figure';
-
-const RED = '#d7191c';
-const CENTRED = { labelAnchor: 'center', labelArrow: false } as const;
+import { renderSvg, thinPoints } from '../figure';
+import { CENTRED } from '../labels';
+import { NEUTRAL, PALETTE, RED } from '../palette';
 
 /** A probability for each variant, as stems. The marked variants are red. */
 export function stemPlot(label: string, values: Float64Array, marked: readonly number[]): string {

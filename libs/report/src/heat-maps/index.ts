@@ -1,7 +1,8 @@
 // Matrices over conditions, as heat maps. Everything is placed in pixels.
 import { type Markish, type ScaleOptions, line, rect, text } from '@observablehq/plot';
 import type { Matrix } from '@locusmesh/math';
-import { NEUTRAL, renderSvg } from '../figure';
+import { renderSvg } from '../figure';
+import { NEUTRAL } from '../palette';
 
 export interface WeightedCovariance {
   name: string;

@@ -1,6 +1,8 @@
 import { barY, ruleY, text } from '@observablehq/plot';
 import type { Matrix } from '@locusmesh/math';
-import { NEUTRAL, PALETTE, renderSvg } from '../figure';
+import { renderSvg } from '../figure';
+import { shortened } from '../labels';
+import { NEUTRAL, PALETTE } from '../palette';
 
 export interface FactorPlot {
   columnNames: readonly string[];
@@ -12,8 +14,6 @@ export interface FactorPlot {
 const [MOST_FACTORS, MOST_BARS, LONGEST_NAME] = [20, 80, 28];
 const PANEL_HEIGHT = 76;
 
-const shortened = (name: string): string => (name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name);
-
 /** A row of bars for each of the first factors. Of many columns, it shows those that weigh most in any of them. */
 export function factorPlot({ columnNames, factors, pve }: FactorPlot): string {
   const shown = [...pve.keys()].slice(0, MOST_FACTORS);
@@ -22,7 +22,7 @@ export function factorPlot({ columnNames, factors, pve }: FactorPlot): string {
   const heaviest = [...weights.keys()].sort((i, j) => weights[j] - weights[i]).slice(0, MOST_BARS);
   const columns = heaviest.sort((i, j) => i - j);
   const bars = shown.flatMap((k) => columns.map((j) => ({ k, j, value: valueOf(j, k) })));
-  const marginBottom = 36 + 6 * Math.max(...columns.map((j) => shortened(columnNames[j]).length));
+  const marginBottom = 36 + 6 * Math.max(...columns.map((j) => shortened(columnNames[j], LONGEST_NAME).length));
   const label =
     columns.length < columnNames.length ? `The ${columns.length} heaviest of ${columnNames.length} columns` : null;
   return renderSvg({
@@ -31,7 +31,7 @@ export function factorPlot({ columnNames, factors, pve }: FactorPlot): string {
     height: 30 + PANEL_HEIGHT * shown.length + marginBottom,
     marginRight: 124,
     marginBottom,
-    x: { type: 'band', label, tickRotate: -90, tickFormat: (j: number) => shortened(columnNames[j]) },
+    x: { type: 'band', label, tickRotate: -90, tickFormat: (j: number) => shortened(columnNames[j], LONGEST_NAME) },
     y: { label: null, ticks: 3, grid: true },
     fy: { axis: null, padding: 0.2 },
     marks: [

@@ -1,8 +1,10 @@
 import { dot, line } from '@observablehq/plot';
-import { NEUTRAL, PALETTE, renderSvg, thinPoints } from '../figure';
+import { renderSvg, thinPoints } from '../figure';
+import { CENTRED } from '../labels';
+import { NEUTRAL, PALETTE } from '../palette';
 
 const MOST_BLOCKS = 2000;
-const AXIS = { labelAnchor: 'center', labelArrow: false, grid: true } as const;
+const AXIS = { ...CENTRED, grid: true } as const;
 
 /** From each block of rows, the first, the lowest and the highest: the bulk and the tails of millions, cheaply. */
 function sampledRows(values: Float64Array): number[] {

@@ -1,5 +1,7 @@
 import { dot, ruleY, text, tickX } from '@observablehq/plot';
-import { PALETTE, renderSvg } from '../figure';
+import { renderSvg } from '../figure';
+import { CENTRED, shortened } from '../labels';
+import { PALETTE } from '../palette';
 
 export interface IntervalRow {
   name: string;
@@ -16,7 +18,7 @@ const LONGEST_NAME = 90;
 
 /** Shares with their intervals, one on each row. */
 export function intervalPlot(title: string, axisLabel: string, rows: IntervalRow[]): string {
-  const names = rows.map(({ name }) => (name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name));
+  const names = rows.map(({ name }) => shortened(name, LONGEST_NAME));
   const marginLeft = 20 + LETTER_WIDTH * names.reduce((most, name) => Math.max(most, name.length), 0);
   const y = (_: IntervalRow, row: number): number => row;
   return renderSvg({
@@ -25,7 +27,7 @@ export function intervalPlot(title: string, axisLabel: string, rows: IntervalRow
     height: 84 + ROW_HEIGHT * rows.length,
     marginTop: 40,
     marginLeft,
-    x: { label: axisLabel, labelAnchor: 'center', labelArrow: false, domain: [0, 1], inset: 8, grid: true },
+    x: { label: axisLabel, ...CENTRED, domain: [0, 1], inset: 8, grid: true },
     y: { type: 'band', domain: [...rows.keys()], label: null, tickSize: 0, tickFormat: (row: number) => names[row] },
     marks: [
       text([title], { frameAnchor: 'top-left', dy: -26, fontSize: 14, fontWeight: 'bold' }),

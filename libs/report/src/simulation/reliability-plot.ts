@@ -1,5 +1,7 @@
 import { dot, line, ruleX, text } from '@observablehq/plot';
-import { NEUTRAL, PALETTE, renderSvg } from '../figure';
+import { renderSvg } from '../figure';
+import { CENTRED } from '../labels';
+import { NEUTRAL, PALETTE } from '../palette';
 
 interface ReliabilityCurve {
   /** Empty for a curve that needs no legend. */
@@ -10,7 +12,7 @@ interface ReliabilityCurve {
 /** Stated probabilities against how often they came true. Honest ones lie on the diagonal. */
 export function reliabilityPlot(method: string, labels: { x: string; y: string }, curves: ReliabilityCurve[]): string {
   const title = `Reliability of ${method}, with 95% intervals`;
-  const axis = { domain: [0, 1], labelAnchor: 'center', labelArrow: false, inset: 6, grid: true } as const;
+  const axis = { domain: [0, 1], ...CENTRED, inset: 6, grid: true } as const;
   return renderSvg({
     ariaLabel: title,
     width: 460,

@@ -1,6 +1,7 @@
 import { formatCount } from '@locusmesh/errors';
 import { negLog10TwoSidedP } from '@locusmesh/math';
 import type { LocusGene, StudyLocus, StudyReport } from '../explorer/data';
+import { isDrawn } from '../explorer/drawn-genes';
 import { rounded } from '../explorer/format';
 import { renderExplorer } from '../explorer/page';
 import { manhattanPoints, qqPoints } from './genome-plots';
@@ -37,7 +38,7 @@ function locusOf(locus: ExploredLocus, geneThreshold: number): StudyLocus {
   const { name, chrom, start, stop, variants, status, sets, conditionedOn, knownTable } = locus;
   const genes = genesOf(locus, geneThreshold);
   const links = locus.genes.flatMap(({ weights }, gene) =>
-    genes[gene].isSignificant || genes[gene].isReported
+    isDrawn(genes[gene])
       ? weights.map(({ variant, weight, otherAllele, effectAllele }) => ({
           gene,
           variant,

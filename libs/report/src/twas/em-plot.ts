@@ -1,4 +1,4 @@
-import { NEUTRAL } from '../palette';
+import { INK, NEUTRAL } from '../palette';
 import { type Panel, type Scales, colourOf, extentOf, stackedPanels } from './panels';
 
 export interface EmPlot {
@@ -33,7 +33,7 @@ export function emPlot({ groups, trace, firstStep = 1 }: EmPlot): string {
   const panels = [
     panel('log₁₀ prior', priors, colours),
     panel('Prior variance', variances, colours, [0]),
-    ...(logliks.every(Number.isFinite) ? [panel('Gain in log likelihood', [logliks], ['#202124'])] : []),
+    ...(logliks.every(Number.isFinite) ? [panel('Gain in log likelihood', [logliks], [INK])] : []),
   ];
   const across = { label: 'Step', domain: extentOf([firstStep, firstStep + trace.length - 1]), wholeNumbers: true };
   return stackedPanels(

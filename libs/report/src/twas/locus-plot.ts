@@ -1,7 +1,8 @@
 import { negLog10TwoSidedP } from '@locusmesh/math';
+import { shortened } from '../labels';
 import { NEUTRAL } from '../palette';
-import { escapeMarkup } from '../svg-document';
-import { type Panel, type Scales, colourOf, extentOf, label, shortened, stackedPanels } from './panels';
+import { escapeMarkup } from '../markup';
+import { type Panel, type Scales, colourOf, extentOf, label, stackedPanels } from './panels';
 
 interface PlottedGene {
   name: string;

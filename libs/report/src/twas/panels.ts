@@ -1,6 +1,7 @@
 // Stacked panels over one x axis, written as text. A run draws hundreds, and Plot would take longer than the fits.
-import { PALETTE } from '../palette';
-import { SVG_NAMESPACE, escapeMarkup } from '../svg-document';
+import { shortened } from '../labels';
+import { INK, PALETTE } from '../palette';
+import { SVG_NAMESPACE, escapeMarkup } from '../markup';
 
 export interface Axis {
   label: string;
@@ -20,7 +21,7 @@ export interface Panel extends Axis {
 
 const [WIDTH, LEFT, RIGHT, TOP, BOTTOM] = [760, 72, 190, 36, 16];
 const [PANEL_HEIGHT, GAP, INSET] = [160, 26, 10];
-const [INK, GRID] = ['#202124', '#e4e6e9'];
+const GRID = '#e4e6e9';
 
 export const colourOf = (group: number): string => PALETTE[group % PALETTE.length];
 const rounded = (pixels: number): number => Math.round(10 * pixels) / 10;
@@ -28,9 +29,6 @@ const rounded = (pixels: number): number => Math.round(10 * pixels) / 10;
 export function label(text: string, x: number, y: number, attributes = ''): string {
   return `<text x="${rounded(x)}" y="${rounded(y)}" ${attributes}>${escapeMarkup(text)}</text>`;
 }
-
-export const shortened = (text: string, most: number): string =>
-  text.length > most ? `${text.slice(0, most - 1)}…` : text;
 
 /** The range of the finite values, widened where it is a single point. */
 export function extentOf(values: Iterable<number>): [number, number] {

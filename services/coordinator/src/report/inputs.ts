@@ -1,12 +1,12 @@
 // LocusXcanR's input files.
 import type { ReportRequest } from '@locusmesh/contracts';
 import { badFile, quote } from '@locusmesh/errors';
-import { openTable, readMatrix, readPosition } from '@locusmesh/formats';
+import { readMatrix } from '@locusmesh/formats';
 import { matrixOf, readRData } from '@locusmesh/formats/rds';
 import { normaliseChromosome } from '@locusmesh/genetics';
-import type { Band, TableCell } from '@locusmesh/report/explorer';
-import { type KnownVariants, readKnownVariants, siteKey } from './known-variants';
 import { groupBy } from '@locusmesh/math/collections';
+import type { TableCell } from '@locusmesh/report/explorer';
+import { type KnownVariants, readKnownVariants, siteKey } from './known-variants';
 import { type NamedRow, readRows } from './rows';
 
 export interface TwasRow {
@@ -177,23 +177,4 @@ export async function readInputs(request: ReportRequest): Promise<Inputs> {
     statuses: new Map(statuses.items),
     correlation: await readCorrelations(request.predExpCorr),
   };
-}
-
-/** The bands of these chromosomes. */
-export async function readCytobands(path: string, chromosomes: string[]): Promise<Record<string, Band[]>> {
-  const bands = new Map(chromosomes.map((chrom): [string, Band[]] => [chrom, []]));
-  const table = await openTable(path, { hasHeader: false });
-  await table.forEachRow((row) => {
-    if (row.count < 5)
-      throw row.error('WRONG_FIELD_COUNT', 'a cytoband has five fields: chromosome, start, end, band and stain.');
-    if (row.text(0).startsWith('#')) return;
-    const band = {
-      start: readPosition(row, 1, 'the start'),
-      stop: readPosition(row, 2, 'the end'),
-      name: row.text(3),
-      stain: row.text(4),
-    };
-    bands.get(normaliseChromosome(row.text(0)))?.push(band);
-  });
-  return Object.fromEntries(bands);
 }

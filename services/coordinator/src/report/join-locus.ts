@@ -1,13 +1,14 @@
 // Works out what belongs to a locus, once, when the report is built.
-import type {
-  LocusGene,
-  LocusLink,
-  LocusVariants,
-  RichCell,
-  TableCell,
-  TableData,
-  TissueGenes,
-  TwasLocus,
+import {
+  type LocusGene,
+  type LocusLink,
+  type LocusVariants,
+  type RichCell,
+  type TableCell,
+  type TableData,
+  type TissueGenes,
+  type TwasLocus,
+  isDrawn,
 } from '@locusmesh/report/explorer';
 import type { GwasRow, Inputs, TwasRow } from './inputs';
 import { type KnownVariant, siteKey } from './known-variants';
@@ -43,8 +44,6 @@ export interface JoinedLocus {
   sentinels: Sentinel[];
   gwasRowCount: number;
 }
-
-export const isDrawn = (gene: LocusGene): boolean => gene.isSignificant || gene.isReported;
 
 /** The position in `items` of the strongest that `accept` takes. Ties go to the lower position on the chromosome. */
 function strongest(items: { strength: number | null; pos: number }[], accept: (i: number) => boolean): number | null {

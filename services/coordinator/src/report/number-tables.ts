@@ -1,8 +1,8 @@
 import type { ReportRequest } from '@locusmesh/contracts';
 import { type Cell, writeRows } from '@locusmesh/formats';
-import { CORRELATION_BINS, binOf } from '@locusmesh/report/explorer';
+import { CORRELATION_BINS, binOf, isDrawn } from '@locusmesh/report/explorer';
 import type { Context } from '@locusmesh/runtime';
-import { type JoinedLocus, isDrawn } from './join-locus';
+import type { JoinedLocus } from './join-locus';
 
 const colourOf = (correlation: number | null): string | undefined =>
   correlation === null ? undefined : CORRELATION_BINS[binOf(correlation)].colour;

@@ -1,13 +1,14 @@
 import { writeFileSync } from 'node:fs';
 import type { ReportRequest } from '@locusmesh/contracts';
 import { badFile, badInput, quote } from '@locusmesh/errors';
-import { readText } from '@locusmesh/formats';
+import { readText, refuseNoRows } from '@locusmesh/formats';
 import { LARGEST_DOCUMENT } from '@locusmesh/formats/limits';
 import { groupBy } from '@locusmesh/math/collections';
-import { type TwasReport, plainFormatting, renderExplorer } from '@locusmesh/report/explorer';
+import { type TwasReport, isDrawn, plainFormatting, renderExplorer } from '@locusmesh/report/explorer';
 import type { Context, Handler } from '@locusmesh/runtime';
-import { type TwasRow, readCytobands, readInputs } from './inputs';
-import { type JoinedLocus, type Window, isDrawn, joinLocus } from './join-locus';
+import { readCytobands } from './cytobands';
+import { type TwasRow, readInputs } from './inputs';
+import { type JoinedLocus, type Window, joinLocus } from './join-locus';
 import { writeNumberTables } from './number-tables';
 
 const GENOME_WIDE = -Math.log10(5e-8);
@@ -32,7 +33,7 @@ function byTissue(
   { twasResult: path, primaryTissue, multipleTissues }: ReportRequest,
 ): Map<string, TwasRow[]> {
   const tissues = groupBy(rows, ({ tissue }) => tissue);
-  if (!rows.length) throw badFile('EMPTY_FILE', { path }, 'the table has a header but no rows.');
+  if (!rows.length) throw refuseNoRows({ path });
   const primary = primaryTissue ?? (tissues.size === 1 ? rows[0].tissue : undefined);
   const primaryRows = primary === undefined ? undefined : tissues.get(primary);
   if (primary === undefined || !primaryRows) {
