@@ -17,14 +17,18 @@ export async function forEachLine(path: string, visit: (text: string, line: numb
   try {
     while (!blocks.isDone) {
       const block = decodeNames(await blocks.next(Buffer.alloc(0), line));
-      for (const text of block.split(/\r\n?|\n/).slice(0, -1)) {
+      const texts = block.split(block.includes('\r') ? /\r\n?|\n/ : '\n');
+      texts.pop();
+      if (line + texts.length > MOST_NAMED_ROWS + 1) {
+        throw badFile(
+          'FILE_TOO_LARGE',
+          { path },
+          `it has more lines than the limit of ${formatCount(MOST_NAMED_ROWS)}.`,
+        );
+      }
+      for (const text of texts) {
         if (text && !BARE_SEPARATORS.test(text) && !NO_ENTRY.test(text)) visit(text.trim(), line);
-        if (++line > MOST_NAMED_ROWS + 1)
-          throw badFile(
-            'FILE_TOO_LARGE',
-            { path },
-            `it has more lines than the limit of ${formatCount(MOST_NAMED_ROWS)}.`,
-          );
+        line++;
       }
     }
   } finally {

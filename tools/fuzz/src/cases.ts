@@ -14,7 +14,7 @@ const MOST_SECONDS = 3;
 export interface Case {
   target: string;
   /** The one of `files` that was changed. */
-  changed: string;
+  changed?: string;
   files: Map<string, Buffer>;
 }
 
@@ -31,7 +31,7 @@ export function fixturesOf(target: string): Map<string, Buffer> {
 }
 
 /** The targets take turns. A case depends only on the seed, the targets and its number. */
-export function makeCase(seed: number, targets: string[], number: number): Case {
+export function makeCase(seed: number, targets: string[], number: number): Required<Case> {
   const random = new Random(seed, 'fuzz', number);
   const target = targets[number % targets.length];
   const files = new Map(fixturesOf(target));
@@ -45,10 +45,10 @@ export function writeCase(files: Map<string, Buffer>, folder: string): void {
 }
 
 /** `read`, `refused`, or else what is wrong. Readers remember files by their path, so each case needs a new folder. */
-export async function runCase({ target, files }: Case, folder: string): Promise<string> {
+export async function runCase({ target, changed, files }: Case, folder: string): Promise<string> {
   writeCase(files, folder);
   try {
-    await withAsyncKernelScope(() => TARGETS[target]((name) => join(folder, name)));
+    await withAsyncKernelScope(() => TARGETS[target]((name) => join(folder, name), changed));
     return 'read';
   } catch (error) {
     return isBadInput(error) ? 'refused' : ((error as Error).stack ?? String(error));

@@ -24,7 +24,7 @@ import { readPrior } from '../../../services/shrinkage/src/normal-means/priors';
 import { readUdFit } from '../../../services/shrinkage/src/ud/saved-fit';
 import { readParams } from '../../../services/simulation/src/twas/params';
 
-export type Target = (pathOf: (name: string) => string) => Promise<unknown>;
+export type Target = (pathOf: (name: string) => string, changed?: string) => Promise<unknown>;
 
 const VARIANTS = { path: 'z.tsv', ids: ['rs1', 'rs2', 'rs3'] };
 const CONDITIONS = { path: 'bhat.tsv', ids: ['liver', 'blood'] };
@@ -34,6 +34,11 @@ async function inTurn<Name>(names: Name[], read: (name: Name) => unknown): Promi
   const results: unknown[] = [];
   for (const name of names) results.push(await read(name));
   return results;
+}
+
+/** Inputs that have nothing to do with each other, so that only the changed one need be read. */
+function eachOf(names: string[], read: (path: string) => unknown): Target {
+  return (pathOf, changed) => inTurn(names.filter((name) => changed?.startsWith(name) ?? true).map(pathOf), read);
 }
 
 async function readCells(path: string): Promise<unknown> {
@@ -95,25 +100,25 @@ const readReportInputs: Target = async (pathOf) => {
 };
 
 export const TARGETS: Record<string, Target> = {
-  table: (pathOf) => inTurn(['tabs.tsv', 'semicolons.csv', 'spaces.txt', 'utf16.txt'].map(pathOf), readCells),
-  compressed: (pathOf) => inTurn(['t.gz', 't.zip', 't64.zip', 't.zst'].map(pathOf), readCells),
-  sumstats: (pathOf) => inTurn(['generic.tsv', 'plink2.tsv', 'neale.tsv', 'gwas.vcf'].map(pathOf), readStudyRows),
+  table: eachOf(['tabs.tsv', 'semicolons.csv', 'spaces.txt', 'utf16.txt'], readCells),
+  compressed: eachOf(['t.gz', 't.zip', 't64.zip', 't.zst'], readCells),
+  sumstats: eachOf(['generic.tsv', 'plink2.tsv', 'neale.tsv', 'gwas.vcf'], readStudyRows),
   regions: (pathOf) => readLoci(pathOf('regions.tsv')),
   matrices: async (pathOf) => [
     await formats.readSquareMatrixFor(VARIANTS, pathOf('ld.tsv')),
     await formats.readVectorFor(VARIANTS, pathOf('z.tsv'), 'z'),
     await readSampleTable(pathOf('x.tsv')),
   ],
-  npy: (pathOf) => inTurn(['c.npy', 'fortran.npy'].map(pathOf), formats.readNpy),
+  npy: eachOf(['c.npy', 'fortran.npy'], formats.readNpy),
   'stored-matrix': (pathOf) =>
     inTurn(['mtx', 'rds', 'csv'], (format) => readStoredMatrix(pathOf(`ld.${format}`), format, 3)),
   rds: (pathOf) => readWorkspace(pathOf('objects.RData')),
-  fusion: (pathOf) => inTurn(['frame.wgt.RDat', 'matrix.wgt.RDat'].map(pathOf), readFusionModel),
-  sqlite: (pathOf) => inTurn(['plain.db', 'constrained.db'].map(pathOf), (path) => readPredictDb(path)),
+  fusion: eachOf(['frame.wgt.RDat', 'matrix.wgt.RDat'], readFusionModel),
+  sqlite: eachOf(['plain.db', 'constrained.db'], (path) => readPredictDb(path)),
   covariance: (pathOf) => readCovariances(pathOf('covariance.txt')),
   bed: (pathOf) => readGenotypes(openPanel({ bfile: pathOf('p') })),
-  pgen: (pathOf) => inTurn(['calls', 'dosages'].map(pathOf), (pfile) => readGenotypes(openPanel({ pfile }))),
-  vcf: (pathOf) => inTurn(['p.vcf', 'p.vcf.gz'].map(pathOf), (vcf) => readGenotypes(openPanel({ vcf }))),
+  pgen: eachOf(['calls', 'dosages'], (pfile) => readGenotypes(openPanel({ pfile }))),
+  vcf: eachOf(['p.vcf', 'p.vcf.gz'], (vcf) => readGenotypes(openPanel({ vcf }))),
   impute: async (pathOf) => readGenotypes(openImputeFolder(pathOf(''), (await readPeople(pathOf('p.sample'))).ids)),
   dosage: (pathOf) => readGenotypes(openDosageFiles([pathOf('chr1.txt')])),
   beatrice: async (pathOf) => {
@@ -133,7 +138,7 @@ export const TARGETS: Record<string, Target> = {
     await formats.readWordsByLine(pathOf('keep.txt'), /[\s,;]+/),
     await readParams(pathOf('params.txt'), () => undefined, QUIET),
   ],
-  study: (pathOf) => inTurn(['block.yaml', 'flow.yaml'].map(pathOf), (path) => readStudyFile(path)),
+  study: eachOf(['block.yaml', 'flow.yaml'], (path) => readStudyFile(path)),
   report: readReportInputs,
   prior: (pathOf) => readPrior(pathOf('g.json')),
   'susie-fit': (pathOf) => readEarlierFit(pathOf(''), VARIANTS),

@@ -15,6 +15,8 @@ const EAST_ASIAN: Partial<Record<string, string>> = {
   CP949: 'euc-kr',
   CP950: 'big5',
 };
+/** No block of real text has so many accents. Past them, what is not UTF-8 is lost without a closer look. */
+const MOST_RUNS = 500_000;
 const LETTER = /[a-z]/i;
 
 export function fromWindows1252(latin1: string): string {
@@ -28,15 +30,25 @@ function looksWestern(run: string, before: string, after: string): boolean {
   return run.length === 2 && IN_WORDS.test(run) && (lettersBeside > 0 || run.includes('\xa0'));
 }
 
+function decodeRun(run: Buffer, before: string, after: string): string {
+  if (run.length > 1 && isUtf8(run)) return run.toString('utf8');
+  const western = fromWindows1252(run.toString('latin1', 0, 3));
+  return looksWestern(western, before, after) ? western : LOST_LETTER;
+}
+
 /** UTF-8, with any stray Windows-1252 in it. Letters of another code page become `LOST_LETTER`. */
 export function decodeText(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString('utf8');
-  return bytes.toString('latin1').replace(/[\x80-\xff]+/g, (run, at: number, whole: string) => {
-    const own = bytes.subarray(at, at + run.length);
-    if (isUtf8(own)) return own.toString('utf8');
-    const western = fromWindows1252(run.slice(0, 3));
-    return looksWestern(western, whole.charAt(at - 1), whole.charAt(at + run.length)) ? western : LOST_LETTER;
-  });
+  const latin1 = bytes.toString('latin1');
+  let [text, at, runs] = ['', 0, 0];
+  for (const { 0: run, index } of latin1.matchAll(/[\x80-\xff]+/g)) {
+    const end = index + run.length;
+    if (++runs > MOST_RUNS) return text + bytes.toString('utf8', at);
+    text +=
+      latin1.slice(at, index) + decodeRun(bytes.subarray(index, end), latin1.charAt(index - 1), latin1.charAt(end));
+    at = end;
+  }
+  return text + latin1.slice(at);
 }
 
 /** The same, with accents composed and invisible marks dropped, so that names match from one file to another. */

@@ -1,5 +1,5 @@
 import { Readable, type Transform, pipeline } from 'node:stream';
-import { createGunzip, createInflateRaw } from 'node:zlib';
+import { type Zlib, createGunzip, createInflateRaw } from 'node:zlib';
 import { LocusmeshError, badFile, formatBytes, formatCount, toLocusmeshError } from '@locusmesh/errors';
 import { FREE_EXPANSION, MOST_EXPANSION } from '../limits';
 import { adviceOnContainer } from './foreign-formats';
@@ -20,6 +20,7 @@ export interface ByteStream {
 const CHUNK_BYTES = 1 << 20;
 /** Compressed input is taken in smaller pieces, so that the share read follows the work done. */
 const READ_BYTES = 1 << 18;
+const INFLATION = { chunkSize: CHUNK_BYTES, readableHighWaterMark: 2 * CHUNK_BYTES };
 const MAGIC_BYTES = 8;
 const CHECKED_BYTES = 16;
 
@@ -98,7 +99,13 @@ export async function openBytes(path: string, mostExpansion = MOST_EXPANSION): P
       throw toLocusmeshError(Object.assign(error as Error, { path }));
     }
   }
-  const inflation = { chunkSize: CHUNK_BYTES, readableHighWaterMark: 2 * CHUNK_BYTES };
+  // The file is read ahead of what has been unpacked, which the outermost inflater knows.
+  let outermost: Zlib | undefined;
+  function inflated(chunks: AsyncIterable<Buffer>, create: typeof createGunzip): AsyncGenerator<Buffer, void> {
+    const inflater = create(INFLATION);
+    outermost ??= inflater;
+    return through(chunks, inflater);
+  }
 
   let [head, chunks] = await peek(read(), MAGIC_BYTES);
   const startsWith = (magic: string): boolean => head.toString('hex', 0, MAGIC_BYTES).startsWith(magic);
@@ -106,17 +113,20 @@ export async function openBytes(path: string, mostExpansion = MOST_EXPANSION): P
     await chunks.next().then(() => chunks.return());
     const entry = findZipEntry(path);
     const stored = read({ start: entry.start, end: entry.start + Math.max(0, entry.storedSize - 1) });
-    const content = entry.isDeflated ? through(stored, createInflateRaw(inflation)) : stored;
+    const content = entry.isDeflated ? inflated(stored, createInflateRaw) : stored;
     [head, chunks] = await peek(namingDamage(path, verifyZipEntry(entry, content)), MAGIC_BYTES);
   }
-  if (startsWith('1f8b')) chunks = namingDamage(path, through(chunks, createGunzip(inflation)));
+  if (startsWith('1f8b')) chunks = namingDamage(path, inflated(chunks, createGunzip));
   else if (startsWith('28b52ffd')) chunks = namingDamage(path, throughZstd(path, chunks));
   const advice = adviceOnContainer(head);
   if (advice) {
     await chunks.next().then(() => chunks.return());
     throw badFile('UNREADABLE_FORMAT', { path }, advice);
   }
-  chunks = limitingExpansion(path, chunks, { ratio: mostExpansion, bytesRead: () => position });
+  chunks = limitingExpansion(path, chunks, {
+    ratio: mostExpansion,
+    bytesRead: () => outermost?.bytesWritten ?? position,
+  });
   return { chunks, storedBytes: size, shareRead: () => (size ? Math.min(1, position / size) : 0) };
 }
 

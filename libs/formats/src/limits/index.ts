@@ -42,4 +42,4 @@ export const LARGEST_STUDY_FILE = 1_000_000;
 export const DEEPEST_NESTING = 64;
 export const MOST_ALIASES = 1_000;
 /** Keys and values of a study file, once its aliases are expanded. */
-export const MOST_STUDY_VALUES = 50_000;
+export const MOST_STUDY_VALUES = 20_000;

@@ -9,7 +9,8 @@ const loosely = (name: string): string => name.toLowerCase().replace(/^#/, '').r
 export function findColumn(header: readonly string[], names: readonly string[]): number {
   for (const name of names) {
     const [exact, loose] = [header.indexOf(name), loosely(name)];
-    const column = exact >= 0 ? exact : header.findIndex((own) => loosely(own) === loose);
+    const isLike = (own: string): boolean => Math.abs(own.length - loose.length) <= 1 && loosely(own) === loose;
+    const column = exact >= 0 ? exact : header.findIndex(isLike);
     if (column >= 0) return column;
   }
   return -1;

@@ -18,6 +18,8 @@ import { DEEPEST_NESTING, MOST_ALIASES, MOST_STUDY_VALUES } from '@locusmesh/for
 const NO_BREAK_SPACES = /^[ \u00a0]+|[:,-]\u00a0+/gm;
 /** The document, and the scalar that is being read. */
 const OTHER_STACK_ENTRIES = 2;
+/** A scalar is two, and its punctuation at most two more. */
+const TOKENS_PER_VALUE = 4;
 
 /** What a node comes to once its aliases are expanded. */
 interface Extent {
@@ -73,23 +75,29 @@ export class YamlDocument {
     return badFile(reason, { path: this.path, line: this.lineOf(place) }, cause);
   }
 
-  /** Goes through the tokens first, since the library builds its nodes by recursion. */
+  /** Goes through the tokens first, since the library builds its nodes by recursion, and an error for each fault. */
   private requireSmall(text: string): void {
     const lines = new LineCounter();
     const parser = new Parser(lines.addNewLine);
+    const line = (): number => lines.lineStarts.length + 1;
+    let tokens = 0;
     for (const token of new Lexer().lex(text)) {
       Array.from(parser.next(token));
-      if (parser.stack.length > DEEPEST_NESTING + OTHER_STACK_ENTRIES) throw this.tooDeep(lines.lineStarts.length + 1);
+      if (parser.stack.length > DEEPEST_NESTING + OTHER_STACK_ENTRIES) throw this.tooDeep(line());
+      if (/^[^\s#]/.test(token) && ++tokens > TOKENS_PER_VALUE * MOST_STUDY_VALUES) throw this.tooManyValues(line());
     }
   }
 
-  private tooDeep(line: number): LocusmeshError {
-    const cause = `it is nested deeper than the limit of ${DEEPEST_NESTING}.`;
-    return badFile('FILE_TOO_LARGE', { path: this.path, line }, cause);
+  private pastLimit(line: number, problem: string, limit: number): LocusmeshError {
+    return badFile('FILE_TOO_LARGE', { path: this.path, line }, `${problem} than the limit of ${formatCount(limit)}.`);
   }
 
-  private tooMany(node: Node, things: string, limit: number): LocusmeshError {
-    return this.error(node, `there are more ${things} than the limit of ${formatCount(limit)}.`, 'FILE_TOO_LARGE');
+  private tooDeep(line: number): LocusmeshError {
+    return this.pastLimit(line, 'it is nested deeper', DEEPEST_NESTING);
+  }
+
+  private tooManyValues(line: number): LocusmeshError {
+    return this.pastLimit(line, 'there are more values, with aliases expanded,', MOST_STUDY_VALUES);
   }
 
   private measure(node: Node): Extent {
@@ -100,8 +108,7 @@ export class YamlDocument {
       const { values, depth } = this.measure(child);
       extent.values += values;
       extent.depth = Math.max(extent.depth, depth + 1);
-      if (extent.values > MOST_STUDY_VALUES)
-        throw this.tooMany(child, 'values, with aliases expanded,', MOST_STUDY_VALUES);
+      if (extent.values > MOST_STUDY_VALUES) throw this.tooManyValues(this.lineOf(child));
     }
     if (extent.depth > DEEPEST_NESTING) throw this.tooDeep(this.lineOf(node));
     if (node.anchor) this.extents.set(node, extent);
@@ -109,7 +116,7 @@ export class YamlDocument {
   }
 
   private measureAlias(alias: Node): Extent {
-    if (++this.aliases > MOST_ALIASES) throw this.tooMany(alias, 'aliases', MOST_ALIASES);
+    if (++this.aliases > MOST_ALIASES) throw this.pastLimit(this.lineOf(alias), 'there are more aliases', MOST_ALIASES);
     const extent = this.extents.get(this.resolved(alias));
     if (!extent) throw this.error(alias, 'this alias lies inside its own anchor.');
     return extent;
