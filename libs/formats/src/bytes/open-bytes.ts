@@ -21,6 +21,8 @@ const CHUNK_BYTES = 1 << 20;
 /** Compressed input is taken in smaller pieces, so that the share read follows the work done. */
 const READ_BYTES = 1 << 18;
 const INFLATION = { chunkSize: CHUNK_BYTES, readableHighWaterMark: 2 * CHUNK_BYTES };
+/** Enough unpacked text to tell how much the rest will expand. */
+const TELLING_BYTES = 10_000_000;
 const MAGIC_BYTES = 8;
 const CHECKED_BYTES = 16;
 
@@ -57,12 +59,16 @@ async function* through(chunks: AsyncIterable<Buffer>, inflater: Transform): Asy
 async function* limitingExpansion(
   path: string,
   chunks: AsyncIterable<Buffer>,
-  { ratio, bytesRead }: { ratio: number; bytesRead: () => number },
+  { ratio, size, bytesRead }: { ratio: number; size: number; bytesRead: () => number },
 ): AsyncGenerator<Buffer, void> {
   let length = 0;
   for await (const chunk of chunks) {
     length += chunk.length;
-    if (length > Math.max(FREE_EXPANSION, ratio * bytesRead())) {
+    const expansion = length / bytesRead();
+    // Rows cost far more than their bytes, so a file of them is judged by where it is heading.
+    const isHeadingPast = (): boolean =>
+      length > TELLING_BYTES && expansion * size > FREE_EXPANSION && chunk.includes('\n');
+    if (expansion > ratio && (length > FREE_EXPANSION || isHeadingPast())) {
       const cause = `it unpacks to more than the limit of ${formatCount(ratio)} times its size; if it is sound, unpack it first.`;
       throw badFile('FILE_TOO_LARGE', { path }, cause);
     }
@@ -125,6 +131,7 @@ export async function openBytes(path: string, mostExpansion = MOST_EXPANSION): P
   }
   chunks = limitingExpansion(path, chunks, {
     ratio: mostExpansion,
+    size,
     bytesRead: () => outermost?.bytesWritten ?? position,
   });
   return { chunks, storedBytes: size, shareRead: () => (size ? Math.min(1, position / size) : 0) };

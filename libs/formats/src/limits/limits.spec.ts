@@ -66,6 +66,7 @@ it.each([
   ['columns', TABLE, () => packed('', 'a,', 9), /more columns than the limit of 2,000,000/],
   ['empty lines', TABLE, () => packed('', '\n', 3000), /empty lines than the limit of 1,000,000/],
   ['expansion', `${LD}.rds`, () => packed(rds(''), '\0', 3000), /unpacks to more than the limit of 200 times/],
+  ['expansion of rows', TABLE, () => packed('betahat sebetahat\n', '1.5 0.125\n', 3000), /limit of 200 times/],
   ['an order', LD, () => `variant${'\trs1'.repeat(23_001)}\n`, /23,001 columns, past the limit of 23,000/],
   ["an .npy's shape", `${LD}.npy`, () => npy('(900000, 900000)'), /truncated or damaged/],
   ["an .npy's header", `${LD}.npy`, () => hex('934e554d50590200ffffff7f'), /limit of 65,535 bytes/, 3e9],
