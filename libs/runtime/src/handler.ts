@@ -44,6 +44,11 @@ export interface Context {
   fingerprint(input: string): Artifact[];
   /** Runs a further task, or finds its stored result. For methods that fan out. */
   run<C extends Command>(command: C, request: RequestInit<Methods[C]['request']>): Promise<TaskHandle<C>>;
+  /**
+   * Has this many further threads call the handler's `assist` with a copy of `work`, whose shared arrays stay shared.
+   * Nobody waits for them: they end with the task, which fails if they do.
+   */
+  enlist(threads: number, work: unknown): void;
   /** The methods that `run` has been given, in alphabetical order. */
   commandsRun(): Command[];
   /** Calls `work` on the items, many at a time, and reports their count as progress. Results keep the items' order. */
@@ -56,6 +61,8 @@ export interface Context {
 
 export interface Handler<C extends Command> {
   run(request: Methods[C]['request'], context: Context): Promise<Methods[C]['response']> | Methods[C]['response'];
+  /** What a thread does that `context.enlist` brought in. */
+  assist?(work: never): void;
   /**
    * For inputs that name further files (a study file, a list): those files' paths as written, by the input's path.
    * They are hashed and uploaded with it. Give `suffixes` where one is a prefix.

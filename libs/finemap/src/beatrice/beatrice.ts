@@ -4,8 +4,8 @@ import {
   beatriceRequestDefaults,
   withDefaults,
 } from '@locusmesh/contracts/defaults';
-import { badInput } from '@locusmesh/errors';
-import { type FloatArray, type Matrix, type MatrixLike, withKernelScope } from '@locusmesh/math';
+import { badInput, plural } from '@locusmesh/errors';
+import { type FloatArray, type Matrix, type MatrixLike, requireMemory, withKernelScope } from '@locusmesh/math';
 import { isAboveEigenvalue, leastEigenvalue } from '@locusmesh/math/spectrum';
 import { checkedLd } from '../core/given-ld';
 import { type LdOperator, ldAmong, matrixLd } from '../core/ld-operator';
@@ -69,6 +69,13 @@ function fit(ld: LdOperator, ldShift: number, input: BeatriceStatistics): Beatri
   if (settings.neuralNetwork.length !== 3) {
     throw badInput('BAD_OPTION', `--neural_network needs three widths, but has ${settings.neuralNetwork.length}.`);
   }
+  const [first, second, third] = settings.neuralNetwork;
+  requireMemory({
+    what: `A network of widths ${settings.neuralNetwork.join(', ')} on ${plural(ld.size, 'variant')}`,
+    // Each channel has values before and after its rectifier, and a gradient, in single precision.
+    kernelBytes: 4 * (3 * ld.size * (first + second + third) + 2 * second * (first + third)),
+    remedy: 'narrow --neural_network, or fit a smaller region',
+  });
   const model = modelOf(settings, ld, ldShift);
   const { proposals, ...training } = withKernelScope(() => train(model, settings));
   const family = new Family(model);

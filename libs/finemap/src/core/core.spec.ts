@@ -38,3 +38,10 @@ it('ranks a set by probability, and equal variants in their order', () => {
   });
   fc.assert(agrees, { seed: 1, numRuns: 300 });
 });
+
+it('refuses more effects than memory holds, before it starts', () => {
+  const ld = { size: 40_000, entry: () => 1, multiply: jest.fn() };
+  const fit = () => fitSusie(zScoreData(new Float64Array(ld.size), ld), { L: 20_000, estimateResidualVariance: false });
+  expect(() => withKernelScope(fit)).toThrow(/20,000 effects to 40,000 variants needs at least 12.8 GB.*lower --L/);
+  expect(ld.multiply).not.toHaveBeenCalled();
+});

@@ -1,6 +1,6 @@
 import { type SusieOptionsDefaults, susieOptionsDefaults, withDefaults } from '@locusmesh/contracts/defaults';
 import { badInput, plural } from '@locusmesh/errors';
-import { kernelVector, withKernelScope } from '@locusmesh/math';
+import { kernelVector, requireMemory, withKernelScope } from '@locusmesh/math';
 import { type CredibleSet, type DroppedSet, findCredibleSets } from './credible-sets';
 import { type IbssSettings, type SusieModel, runIbss } from './ibss';
 import { type SusieStart, countEffects, logPriorOf, startingEffect } from './start';
@@ -159,6 +159,13 @@ export function fitSusie(given: SusieData, options: CoreOptions): SusieFit {
   const chosen = withDefaults(susieOptionsDefaults, options);
   const data = chosen.nullWeight > 0 ? withNullColumn(given) : given;
   const settings = { ...chosen, L: countEffects(data.xty.length, chosen, warnings) };
+  const vectorBytes = 8 * settings.L * data.xty.length;
+  requireMemory({
+    what: `A fit of ${plural(settings.L, 'effect')} to ${plural(given.xty.length, 'variant')}`,
+    kernelBytes: 2 * vectorBytes,
+    otherBytes: 4 * vectorBytes,
+    remedy: 'lower --L, or fit a smaller region',
+  });
   const first = runFromStart(data, settings);
   const run = settings.refine ? refine(first, data, settings) : first;
 

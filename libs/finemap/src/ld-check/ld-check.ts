@@ -6,6 +6,7 @@ import {
   combineRows,
   inKernelMemory,
   minimiseScalar,
+  requireMemory,
   multiplyVector,
   sum,
   symmetricEigen,
@@ -125,12 +126,21 @@ class Spectrum {
   }
 }
 
+/** The LD, its eigenvectors, and their squares. The decomposition works in as much again. */
+const HELD_MATRICES = 3;
+
 /** Compares each z-score with what the others and the LD lead one to expect (Zou et al. 2022). */
 export function ldCheck(input: LdCheckInput): LdCheck {
   const { n, rTol, method } = withDefaults(ldCheckRequestDefaults, input);
   const warnings = n === undefined ? [NO_SAMPLE_SIZE] : [];
   const scores = withMissingAsZero(input.z, 'z-score', warnings);
   const z = adjustmentsOf(scores, n).map((factor, j) => factor * scores[j]);
+  requireMemory({
+    what: `Checking the LD of ${plural(z.length, 'variant')}`,
+    kernelBytes: 8 * HELD_MATRICES * z.length ** 2,
+    otherBytes: 8 * HELD_MATRICES * z.length ** 2,
+    remedy: 'check a smaller region, or the variants of largest |z|',
+  });
   return withKernelScope(() => {
     const spectrum = new Spectrum(toDoubleMatrix(checkedLd(input.ld, z.length, warnings), 'The LD matrix'), z, rTol);
     const { negatives } = spectrum;

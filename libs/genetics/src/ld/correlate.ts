@@ -1,9 +1,15 @@
 import { type FloatArray, inKernelMemory, withKernelScope } from '@locusmesh/math';
 import { CallProducts, STRIP_WIDTH } from '@locusmesh/math/genotype-products';
+import { Teamwork } from '@locusmesh/math/teamwork';
 import type { Genotypes } from '../genotypes';
 import { Tiles } from './tiles';
 
-type Progress = (share: number) => void;
+export interface MatrixWork {
+  /** Other threads may fill the same matrix. */
+  team: Teamwork;
+  onProgress?: (share: number) => void;
+}
+
 const MIRRORED_BLOCK = 32;
 
 /** What turns products of calls into correlations. Calls are of the minor allele, which keeps every term small. */
@@ -12,6 +18,16 @@ interface Scaling {
   /** One over the centred length, negative if the minor allele is not the counted one, and 0 without variance. */
   scales: Float64Array;
   missing: Int32Array[];
+}
+
+/** The last strips are the longest and go first, so that threads end together. */
+export function forEachStrip(order: number, width: number, work: MatrixWork, visit: (first: number) => void): void {
+  const strips = Math.ceil(order / width);
+  work.team.forEach(strips, (step) => {
+    const first = (strips - 1 - step) * width;
+    visit(first);
+    work.onProgress?.(1 - (first / order) ** 2);
+  });
 }
 
 function loadCalls(variants: readonly Genotypes[], products: CallProducts): Scaling {
@@ -33,14 +49,11 @@ function loadCalls(variants: readonly Genotypes[], products: CallProducts): Scal
  * xᵢ·xⱼ − nμᵢμⱼ + μᵢAᵢⱼ + μⱼAⱼᵢ, where Aᵢⱼ = mᵢ·(xⱼ + μⱼmⱼ/2). A costs only as much as there are missing calls.
  * Its two terms come up in different strips, so each waits on its own side of the diagonal for `mirror` to add them.
  */
-function addCallTerms(variants: readonly Genotypes[], out: FloatArray, onProgress?: Progress): void {
+function addCallTerms(variants: readonly Genotypes[], out: FloatArray, work: MatrixWork): void {
   const [order, { sampleCount }] = [variants.length, variants[0]];
   const products = new CallProducts(order, sampleCount);
   const scaling = loadCalls(variants, products);
-  for (let first = 0; first < order; first += STRIP_WIDTH) {
-    writeStrip(first, products, scaling, sampleCount, out);
-    onProgress?.((first / order) ** 2);
-  }
+  forEachStrip(order, STRIP_WIDTH, work, (first) => writeStrip(first, products, scaling, sampleCount, out));
 }
 
 function writeStrip(first: number, products: CallProducts, scaling: Scaling, samples: number, out: FloatArray): void {
@@ -62,32 +75,29 @@ function writeStrip(first: number, products: CallProducts, scaling: Scaling, sam
   }
 }
 
-function addDosageTerms(variants: readonly Genotypes[], out: FloatArray, onProgress?: Progress): void {
+function addDosageTerms(variants: readonly Genotypes[], out: FloatArray, work: MatrixWork): void {
   const order = variants.length;
   const tiles = new Tiles(variants[0].sampleCount, order);
-  out.fill(0);
-  for (let first = 0; first < order; first += tiles.size) {
+  forEachStrip(order, tiles.size, work, (first) => {
     tiles.setColumns(variants.slice(first, first + tiles.size));
     for (let top = 0; top <= first; top += tiles.size) {
       const { rows, columns, data } = tiles.correlateRows(variants.slice(top, top + tiles.size));
       for (let i = 0; i < rows; i++) {
-        for (let k = top < first ? 0 : i + 1; k < columns; k++)
+        for (let k = top < first ? 0 : i + 1; k < columns; k++) {
           out[(top + i) * order + first + k] = data[i * columns + k];
+          out[(first + k) * order + top + i] = 0;
+        }
       }
     }
-    onProgress?.((first / order) ** 2);
-  }
+  });
 }
 
-/** Puts the sum of entries (i, j) and (j, i) in both. */
-function mirror(out: FloatArray, order: number): void {
-  for (let top = 0; top < order; top += MIRRORED_BLOCK) {
-    const bottom = Math.min(order, top + MIRRORED_BLOCK);
-    for (let j = top; j < order; j++) {
-      for (let i = top, end = Math.min(bottom, j); i < end; i++) {
-        const r = out[i * order + j] + out[j * order + i];
-        out[i * order + j] = out[j * order + i] = r > 1 ? 1 : r < -1 ? -1 : r;
-      }
+/** Puts the sum of entries (i, j) and (j, i) in both, for a block of rows. */
+function mirror(out: FloatArray, order: number, top: number, bottom: number): void {
+  for (let j = top; j < order; j++) {
+    for (let i = top, end = Math.min(bottom, j); i < end; i++) {
+      const r = out[i * order + j] + out[j * order + i];
+      out[i * order + j] = out[j * order + i] = r > 1 ? 1 : r < -1 ? -1 : r;
     }
   }
 }
@@ -96,11 +106,18 @@ function mirror(out: FloatArray, order: number): void {
  * Fills a square matrix with Pearson's r of the counted alleles, a missing call taking its variant's mean. It is
  * exactly symmetric, and positive semidefinite to rounding. A variant without variance has only zeros.
  */
-export function correlate(variants: readonly Genotypes[], out: FloatArray, onProgress?: Progress): void {
-  if (!variants.length) return;
+export function correlate(
+  variants: readonly Genotypes[],
+  out: FloatArray,
+  work: MatrixWork = { team: new Teamwork() },
+): void {
+  const order = variants.length;
+  if (!order) return;
   const addTerms = variants.some(({ hasDosages }) => hasDosages) ? addDosageTerms : addCallTerms;
-  withKernelScope(() => addTerms(variants, out, onProgress));
-  mirror(out, variants.length);
-  for (const [i, genotypes] of variants.entries())
-    out[i * variants.length + i] = Number(genotypes.moments().squares > 0);
+  withKernelScope(() => addTerms(variants, out, work));
+  work.team.forEach(Math.ceil(order / MIRRORED_BLOCK), (block) => {
+    const [top, bottom] = [block * MIRRORED_BLOCK, Math.min(order, (block + 1) * MIRRORED_BLOCK)];
+    mirror(out, order, top, bottom);
+    for (let i = top; i < bottom; i++) out[i * order + i] = Number(variants[i].moments().squares > 0);
+  });
 }

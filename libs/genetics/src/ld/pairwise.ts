@@ -1,4 +1,6 @@
+import { Teamwork } from '@locusmesh/math/teamwork';
 import { type Genotypes, MISSING_CALL } from '../genotypes';
+import { type MatrixWork, forEachStrip } from './correlate';
 
 /** A share of a variant's variance that is only rounding error. One differing call in a million samples is 1e-6. */
 const NO_VARIANCE = 1e-10;
@@ -45,11 +47,12 @@ class Remainder {
 export function restrictToPairs(
   variants: readonly Genotypes[],
   r: Float64Array,
-  onProgress?: (share: number) => void,
+  work: MatrixWork = { team: new Teamwork() },
 ): void {
   const order = variants.length;
   const remainders = variants.map((genotypes) => new Remainder(genotypes));
-  for (const [i, a] of remainders.entries()) {
+  forEachStrip(order, 1, work, (i) => {
+    const a = remainders[i];
     for (let j = 0; j < i; j++) {
       const b = remainders[j];
       if (!a.missing.length && !b.missing.length) continue;
@@ -60,6 +63,5 @@ export function restrictToPairs(
       const value = varies ? Math.max(-1, Math.min(1, product / Math.sqrt(a.squares * b.squares))) : NaN;
       r[i * order + j] = r[j * order + i] = value;
     }
-    onProgress?.((i / order) ** 2);
-  }
+  });
 }

@@ -11,7 +11,7 @@ import { resolveRequest } from '../requests/resolve';
 import { methodOf } from '../requests/shapes';
 import type { FolderStore } from '../store/folder-store';
 import type { Artifact, Command, Outputs, Task, TaskEvent, TaskResult } from '../task';
-import type { Job } from './protocol';
+import type { Assistance, Job } from './protocol';
 
 const PROGRESS_INTERVAL_MS = 50;
 /** Enough further tasks under way to feed a large cluster, and few enough that their inputs need not all exist at once. */
@@ -21,6 +21,7 @@ const MOST_AT_ONCE = 256;
 export interface Host {
   handlers: HandlerLoaders;
   emit(event: TaskEvent): void;
+  enlist(assistance: Assistance): void;
   runChild(task: Task): Promise<TaskResult>;
 }
 
@@ -82,6 +83,10 @@ export class TaskContext implements Context {
 
   warnings(): string[] {
     return [...this.outputs.warnings];
+  }
+
+  enlist(threads: number, work: unknown): void {
+    for (let i = 0; i < threads; i++) this.host.enlist({ kind: 'assistance', command: this.job.task.command, work });
   }
 
   commandsRun(): Command[] {

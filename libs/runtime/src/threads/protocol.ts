@@ -26,7 +26,16 @@ export interface Admission {
   dataRoots: string[];
 }
 
-export type Work = { kind: 'job'; job: Job } | { kind: 'admission'; admission: Admission };
+export interface Assistance {
+  kind: 'assistance';
+  command: string;
+  work: unknown;
+}
+
+export type Work = { kind: 'job'; job: Job } | { kind: 'admission'; admission: Admission } | Assistance;
+
+/** What each of them gives. */
+export type WorkResult = JobResult | Task | undefined;
 
 export type Outcome<Result> = { result: Result } | { error: ErrorRecord };
 
@@ -35,4 +44,5 @@ export type ToThread = Work | { kind: 'child'; id: number; outcome: Outcome<Task
 export type FromThread =
   | { kind: 'event'; event: TaskEvent }
   | { kind: 'child'; id: number; task: Task }
-  | { kind: 'end'; outcome: Outcome<JobResult | Task> };
+  | Assistance
+  | { kind: 'end'; outcome: Outcome<WorkResult> };

@@ -4,7 +4,7 @@ import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { Code, LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
 import type { Task, TaskEvent, TaskRunner, Watcher } from '../task';
-import type { Admission, FromThread, Job, JobResult, ToThread, Work } from './protocol';
+import type { Admission, FromThread, Job, JobResult, ToThread, Work, WorkResult } from './protocol';
 
 export interface JobWatcher extends Watcher {
   /** Runs the further tasks of a method that fans out. */
@@ -45,7 +45,7 @@ export class ThreadPool {
     return this.exchange({ kind: 'admission', admission }, { signal }) as Promise<Task>;
   }
 
-  private async exchange(work: Work, watcher: Watcher & Partial<JobWatcher>): Promise<JobResult | Task> {
+  private async exchange(work: Work, watcher: Watcher & Partial<JobWatcher>): Promise<WorkResult> {
     const { signal, onEvent, runId, children } = watcher;
     if (signal.aborted) throw cancelled();
     const worker = this.idle.pop() ?? this.start();
@@ -67,15 +67,21 @@ export class ThreadPool {
       if (!ended.signal.aborted) send({ kind: 'child', id, outcome });
     };
     try {
-      return await new Promise<JobResult | Task>((resolve, reject) => {
+      return await new Promise<WorkResult>((resolve, reject) => {
         const onMessage = (message: FromThread): void => {
           if (message.kind === 'event') return onEvent?.(message.event);
           if (message.kind === 'child') return void runChild(message.id, message.task);
+          if (message.kind === 'assistance')
+            return void this.exchange(message, { signal: ended.signal }).catch(abandon);
           // A task that failed may have left files open, which hold their disk space until its thread ends.
           if ('error' in message.outcome || signal.aborted || this.idle.length >= MOST_IDLE) stop();
           else this.idle.push(worker);
           if ('error' in message.outcome) reject(LocusmeshError.fromRecord(message.outcome.error));
           else resolve(message.outcome.result);
+        };
+        const abandon = (error: Error): void => {
+          if (!ended.signal.aborted) stop();
+          reject(error);
         };
         const onError = (error: Error): void => reject(threadDied(error.message));
         const onExit = (code: number): void => reject(signal.aborted ? cancelled() : threadDied(`exit ${code}`));

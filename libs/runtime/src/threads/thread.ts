@@ -2,9 +2,10 @@ import { type MessagePort, parentPort } from 'node:worker_threads';
 import { LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
 import { releaseKernelMemory } from '@locusmesh/math';
 import type { HandlerLoaders } from '../handler';
-import type { Task, TaskResult } from '../task';
+import type { TaskResult } from '../task';
+import { loadHandler } from './context';
 import { admit, executeJob } from './execute';
-import type { FromThread, JobResult, Outcome, ToThread, Work } from './protocol';
+import type { FromThread, Outcome, ToThread, Work, WorkResult } from './protocol';
 
 /** Makes this worker thread run the jobs that a `ThreadPool` sends it, one at a time. */
 export function serveJobs(handlers: HandlerLoaders): void {
@@ -13,13 +14,18 @@ export function serveJobs(handlers: HandlerLoaders): void {
   const awaited = new Map<number, (outcome: Outcome<TaskResult>) => void>();
   let nextChild = 0;
 
-  async function run(work: Work): Promise<Outcome<JobResult | Task>> {
+  async function run(work: Work): Promise<Outcome<WorkResult>> {
     let ended = false;
     try {
       if (work.kind === 'admission') return { result: await admit(work.admission, { handlers }) };
+      if (work.kind === 'assistance') {
+        (await loadHandler({ handlers }, work.command)).assist?.(work.work as never);
+        return { result: undefined };
+      }
       const result = await executeJob(work.job, {
         handlers,
         emit: (event) => ended || send({ kind: 'event', event }),
+        enlist: send,
         runChild: (task) =>
           new Promise((resolve, reject) => {
             // Work that a failed task left behind must not be taken for the next job's.

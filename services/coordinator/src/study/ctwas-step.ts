@@ -18,12 +18,17 @@ async function readPips(task: TaskHandle<'twas ctwas'>): Promise<Map<string, num
   return pips;
 }
 
-async function runCtwas(
+/** The task, or why cTWAS cannot run, or nothing if it is not wanted. */
+type CtwasOutcome = TaskHandle<'twas ctwas'> | string | undefined;
+
+/** Step 5 */
+export async function runCtwas(
   { ctwas, gwas, ldPanel, regions }: CheckedStudy,
   models: ModelWithCovariance[],
   sumstats: string,
   context: Context,
-): Promise<TaskHandle<'twas ctwas'> | string> {
+): Promise<CtwasOutcome> {
+  if (!ctwas.enabled || !models.length) return undefined;
   if (ldPanel === undefined || regions === undefined)
     return `The study has no ${ldPanel === undefined ? 'ld_panel' : 'regions'}; \`ctwas: false\` leaves the step out.`;
   const { matchBy = 'any', gwasN = gwas.n } = ctwas.options;
@@ -42,21 +47,12 @@ async function runCtwas(
   }
 }
 
-/** Step 5: gives a cTWAS PIP to each gene of a region that cTWAS fine-maps. If cTWAS cannot run, a warning says why. */
-export async function withCtwasPips(
-  genes: StudyGene[],
-  { study, models, sumstats }: { study: CheckedStudy; models: ModelWithCovariance[]; sumstats: string },
-  context: Context,
-): Promise<StudyGene[]> {
-  if (!study.ctwas.enabled || !models.length) return genes;
-  context.progress('Running cTWAS', 0, 1);
-  const task = await runCtwas(study, models, sumstats, context);
-  if (typeof task === 'string') {
-    context.warn(`cTWAS did not run. ${task}`);
-    return genes;
-  }
+/** Gives a PIP to each gene of a region that cTWAS fine-mapped. If cTWAS could not run, a warning says why. */
+export async function addCtwasPips(genes: StudyGene[], task: CtwasOutcome, context: Context): Promise<void> {
+  if (task === undefined) return;
+  if (typeof task === 'string') return context.warn(`cTWAS did not run. ${task}`);
   task.keepIn('ctwas');
   for (const warning of task.outputs.warnings) context.warn(`cTWAS: ${warning}`);
   const pips = await readPips(task);
-  return genes.map((gene) => ({ ...gene, ctwasPip: pips.get(keyOf(gene.id, gene.context, gene.type)) }));
+  for (const gene of genes) gene.ctwasPip = pips.get(keyOf(gene.id, gene.context, gene.type));
 }

@@ -4,6 +4,7 @@ import { type ModelWeight, parseVarId, readPredictDb } from '@locusmesh/formats/
 import { matchAlleles } from '@locusmesh/genetics';
 import { conditionOn, unitScoreOf } from '@locusmesh/genetics/conditional';
 import { dot, rowOf } from '@locusmesh/math';
+import { groupBy } from '@locusmesh/math/collections';
 import type { FinemappedLocus, LocusVariant, PlacedGene, StudyGene } from '@locusmesh/report/study';
 import type { Context } from '@locusmesh/runtime';
 import { type GwasLocus, readLocusVariants } from './associations';
@@ -23,15 +24,19 @@ function namesOf({ rsid, varId }: ModelWeight): string[] {
   return [rsid, ...(varId ? [varId] : []), ...(place ? [`${place.chrom}:${place.pos}`] : [])];
 }
 
+const namesIn = (genes: ModelledGene[]): Set<string> =>
+  new Set(genes.flatMap(({ weights }) => weights.flatMap(namesOf)));
+
 /** For a weight, its variant among these, and the weight of that variant's effect allele. */
-function finderFor({
-  chrom,
-  variants,
-}: GwasLocus): (weight: ModelWeight) => { variant: LocusVariant; weight: number } | undefined {
+function finderFor(
+  { chrom, variants }: GwasLocus,
+  wanted: Set<string>,
+): (weight: ModelWeight) => { variant: LocusVariant; weight: number } | undefined {
   const byName = new Map<string, LocusVariant[]>();
-  for (const variant of variants)
+  for (const variant of variants) {
     for (const name of [variant.id, `${chrom}:${variant.pos}`])
-      byName.set(name, [...(byName.get(name) ?? []), variant]);
+      if (wanted.has(name)) byName.set(name, [...(byName.get(name) ?? []), variant]);
+  }
   return (weight) => {
     for (const variant of namesOf(weight).flatMap((name) => byName.get(name) ?? [])) {
       const match = matchAlleles(
@@ -53,12 +58,7 @@ async function genesByLocus(
   loci: FinemappedLocus[],
   genes: StudyGene[],
 ): Promise<ModelledGene[][]> {
-  const owners = new Map(
-    loci.flatMap(({ chrom, variants }, i) =>
-      variants.flatMap(({ id, pos }) => [[id, i] as const, [`${chrom}:${pos}`, i] as const]),
-    ),
-  );
-  const found = loci.map((): ModelledGene[] => []);
+  const modelled: ModelledGene[] = [];
   for (const { path, context, type } of models) {
     const tested = new Map(
       genes
@@ -67,12 +67,17 @@ async function genesByLocus(
     );
     for (const { id, weights } of (await readPredictDb(path)).genes) {
       const gene = tested.get(id);
-      if (!gene) continue;
-      for (const locus of new Set(weights.flatMap(namesOf).flatMap((name) => owners.get(name) ?? [])))
-        found[locus].push({ gene, weights });
+      if (gene) modelled.push({ gene, weights });
     }
   }
-  return found;
+  const named = modelled.flatMap(({ weights }, g) => weights.flatMap(namesOf).map((name) => ({ name, g })));
+  const users = groupBy(named, ({ name }) => name);
+  return loci.map(({ chrom, variants }) => {
+    const found = new Set<number>();
+    for (const { id, pos } of variants)
+      for (const name of [id, `${chrom}:${pos}`]) users.get(name)?.forEach(({ g }) => found.add(g));
+    return [...found].sort((a, b) => a - b).map((g) => modelled[g]);
+  });
 }
 
 /** Each variant's dosages of its effect allele, which is the panel's counted one. */
@@ -107,7 +112,8 @@ async function placeGenes(
   candidates: ModelledGene[],
   given: LocusVariant[],
 ): Promise<PlacedGene[]> {
-  const [findAround, findInside] = [finderFor(surroundings), finderFor(locus)];
+  const wanted = namesIn(candidates);
+  const [findAround, findInside] = [finderFor(surroundings, wanted), finderFor(locus, wanted)];
   const indexOf = new Map(locus.variants.map((variant, j) => [variant, j]));
   const genes = candidates
     .filter(({ weights }) => weights.some(findInside))
@@ -160,7 +166,7 @@ export async function locateGenes(
 ): Promise<PlacedGene[][]> {
   if (study.ldPanel === undefined || !loci.length || !genes.length) return loci.map(() => []);
   const candidates = await genesByLocus(study, loci, genes);
-  const wanted = new Set(candidates.flat().flatMap(({ weights }) => weights.flatMap(namesOf)));
+  const wanted = namesIn(candidates.flat());
   const widened = loci.map(({ name, chrom, start, stop }) => ({
     name,
     chrom,

@@ -1,17 +1,19 @@
+import { writeFileSync } from 'node:fs';
 import { type Provenance, type RunStudyRequest, type Study, VERSION } from '@locusmesh/contracts';
 import { badInput } from '@locusmesh/errors';
-import type { StudyResults } from '@locusmesh/report/study';
+import { type StudyResults, studyReport } from '@locusmesh/report/study';
 import { type Context, type Handler, type Plain, inputsOf, mapInputs, methodOf, summaryOf } from '@locusmesh/runtime';
+import { ahead } from './ahead';
 import { readAssociations } from './associations';
 import { type CheckedStudy, checkStudy } from './check-study';
-import { withCtwasPips } from './ctwas-step';
+import { addCtwasPips, runCtwas } from './ctwas-step';
+import { exploreLoci } from './explore-loci';
 import { finemapLoci } from './finemap-step';
 import { headlinesOf } from './headlines';
-import { writeReport } from './report-step';
 import { readStudyFile } from './study-file';
 import { optionsOf } from './study-keys';
 import { writeStudyTables } from './study-tables';
-import { testGenes, withCovariances } from './twas-step';
+import { collectGenes, testGenes, withCovariances } from './twas-step';
 
 async function studyOf({ studyFile, study }: RunStudyRequest, context: Context): Promise<Study> {
   if (study && studyFile === undefined) return study;
@@ -43,18 +45,26 @@ export const handler: Handler<'run'> = {
     if (study.ldPanel === undefined && !study.models.length)
       context.warn('The study has neither an ld_panel nor models, so the GWAS is only checked.');
 
-    const harmonised = await context.run('ingest sumstats', { ...study.gwas, ldPanel: study.ldPanel });
+    const harmonising = ahead(context, () => context.run('ingest sumstats', { ...study.gwas, ldPanel: study.ldPanel }));
+    const models = ahead(context, () => withCovariances(study, context));
+    const harmonised = await harmonising();
     harmonised.keepIn('sumstats');
     for (const warning of harmonised.outputs.warnings) context.warn(warning);
     const { nKept: variantCount } = harmonised.response;
     const dropped = summaryOf('DroppedRows', { ...harmonised.response.dropped }) as Record<string, number>;
     const sumstats = await harmonised.file('sumstats.tsv');
 
+    // cTWAS begins with long work for one thread, so it goes first, and the regions fill the others.
+    const ctwas = ahead(context, async () => runCtwas(study, await models(), sumstats, context));
+    const geneTests = ahead(context, async () => testGenes(await models(), sumstats, context));
     const { pThreshold } = study.finemap;
     const { all: associations, hits } = await readAssociations(sumstats, pThreshold, context);
     const loci = await finemapLoci(study, sumstats, hits, context);
-    const models = await withCovariances(study, context);
-    const genes = await withCtwasPips(await testGenes(models, sumstats, context), { study, models, sumstats }, context);
+    if (study.models.length) context.progress('Testing genes', 0);
+    const genes = await collectGenes(await models(), await geneTests(), context);
+    const explored = await exploreLoci(study, { loci, genes }, sumstats, context);
+    if (study.ctwas.enabled && study.models.length) context.progress('Running cTWAS', 0);
+    await addCtwasPips(genes, await ctwas(), context);
 
     const { name } = study;
     const results: StudyResults = {
@@ -69,7 +79,7 @@ export const handler: Handler<'run'> = {
     };
     writeStudyTables(results, context);
     const provenance = provenanceOf(request, study, context);
-    await writeReport(study, results, sumstats, provenance, context);
+    writeFileSync(context.output('report.html'), studyReport({ ...results, loci: explored }, provenance));
     for (const headline of headlinesOf(results)) context.headline(headline);
     return {
       name,

@@ -15,11 +15,12 @@ const HARMONISED_COLUMNS = {
 };
 
 /** A model with the path of its covariance, given or worked out. */
-export type ModelWithCovariance = Model & { covariance: string };
+export type ModelWithCovariance = Model & { covariance: string; warnings: string[] };
 
+/** Works out the covariances that were not given. */
 export function withCovariances({ models, ldPanel }: CheckedStudy, context: Context): Promise<ModelWithCovariance[]> {
-  return context.map('Preparing models', models, async (model) => {
-    if (model.covariance !== undefined) return { ...model, covariance: model.covariance };
+  const withCovariance = async (model: Model): Promise<ModelWithCovariance> => {
+    if (model.covariance !== undefined) return { ...model, covariance: model.covariance, warnings: [] };
     const task = await context.run('ld covariance', {
       weightDb: model.path,
       ldPanel,
@@ -27,9 +28,9 @@ export function withCovariances({ models, ldPanel }: CheckedStudy, context: Cont
       covarianceOutput: true,
     });
     task.keepIn(`covariance/${model.label}`);
-    for (const warning of task.outputs.warnings) context.warn(`${model.label}: ${warning}`);
-    return { ...model, covariance: await task.file('covariance.txt.gz') };
-  });
+    return { ...model, covariance: await task.file('covariance.txt.gz'), warnings: task.outputs.warnings };
+  };
+  return Promise.all(models.map(withCovariance));
 }
 
 async function readGenes(task: TaskHandle<'twas spredixcan'>, { context, type }: Model): Promise<StudyGene[]> {
@@ -42,16 +43,25 @@ async function readGenes(task: TaskHandle<'twas spredixcan'>, { context, type }:
   return genes;
 }
 
-/** Step 4: S-PrediXcan for each model. Genes come by falling |z|, those without one last. */
-export async function testGenes(
+/** Step 4: S-PrediXcan for each model. */
+export function testGenes(
   models: ModelWithCovariance[],
   sumstats: string,
   context: Context,
-): Promise<StudyGene[]> {
+): Promise<TaskHandle<'twas spredixcan'>[]> {
   const gwas = { ...HARMONISED_COLUMNS, gwasFile: sumstats, matchBy: 'any' } as const;
-  const tasks = await context.map('Testing genes', models, ({ path, covariance }) =>
-    context.run('twas spredixcan', { modelDbPath: [path], covariance: [covariance], gwas, outputFile: true }),
-  );
+  const test = ({ path, covariance }: ModelWithCovariance): Promise<TaskHandle<'twas spredixcan'>> =>
+    context.run('twas spredixcan', { modelDbPath: [path], covariance: [covariance], gwas, outputFile: true });
+  return Promise.all(models.map(test));
+}
+
+/** Genes come by falling |z|, those without one last. */
+export async function collectGenes(
+  models: ModelWithCovariance[],
+  tasks: TaskHandle<'twas spredixcan'>[],
+  context: Context,
+): Promise<StudyGene[]> {
+  for (const { label, warnings } of models) for (const warning of warnings) context.warn(`${label}: ${warning}`);
   for (const [i, task] of tasks.entries()) {
     task.keepIn(`spredixcan/${models[i].label}`);
     for (const warning of task.outputs.warnings) context.warn(`${models[i].label}: ${warning}`);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { BedWriter } from '@locusmesh/formats/panel';
 import { writePredictDb } from '@locusmesh/formats/predictdb';
+import { Random } from '@locusmesh/math';
 import { locusmesh, readJson, readTsv, succeed, tempFolder, writeFiles } from '@locusmesh/testing';
 
 const ROWS = { a: [0, 0, 2, 2], b: [2, 2, 0, 0], flat: [1, 1, 1, NaN], c: [0, 2, 0, 2] };
@@ -25,6 +26,23 @@ it.each(['npy', 'rds', 'bin', 'tsv'])('writes a matrix as %s, and converts it ba
   succeed(folder, `ld convert --ld out/ld.${format} --variants out/variants.tsv --out back`);
   expect(readTsv(folder, 'back/ld.tsv')[1]).toEqual({ variant: 'b', a: '-1', b: '1', c: '0' });
   expect(readTsv(folder, 'out/dropped.tsv')).toEqual([{ variant: 'flat', reason: 'monomorphic' }]);
+});
+
+it('fills a matrix alike on one thread and on two', () => {
+  const [variants, samples, random] = [1500, 9200, new Random(1)];
+  const lines = (count, line) => Array.from({ length: count }, (_, i) => line(i + 1)).join('\n');
+  // Of a .bed's four codes, 1 is a missing call.
+  const calls = Buffer.alloc((variants * samples) / 4).map((_, i) => (256 * random.uniform()) | (i % 499 ? 0xaa : 0));
+  const folder = writeFiles({
+    'p.bed': Buffer.concat([Buffer.from('6c1b01', 'hex'), calls]),
+    'p.bim': lines(variants, (i) => `1 v${i} 0 ${i} A G`),
+    'p.fam': lines(samples, (i) => `s${i} s${i} 0 0 0 -9`),
+  });
+  const [alone, together] = [1, 2].map((threads) => {
+    succeed(folder, `ld matrix --bfile p --format npy --missing pairwise --threads ${threads} --out ${threads}`);
+    return readFileSync(join(folder, `${threads}/ld.npy`));
+  });
+  expect([alone.length > 8 * variants ** 2, together.equals(alone)]).toEqual([true, true]);
 });
 
 it('filters on the kept samples, and says which filter left nothing', () => {

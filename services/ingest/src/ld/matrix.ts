@@ -2,8 +2,8 @@ import { badInput, plural, quote } from '@locusmesh/errors';
 import { type Cell, writeRows } from '@locusmesh/formats';
 import { LARGEST_WRITTEN_ORDER } from '@locusmesh/formats/limits';
 import type { Genotypes } from '@locusmesh/genetics/genotypes';
-import { correlate, restrictToPairs } from '@locusmesh/genetics/ld';
 import type { Context, Handler } from '@locusmesh/runtime';
+import { assistCorrelating, correlateInThreads } from './correlating';
 import { writeLd } from './matrix-files';
 import { Selection } from './selection';
 
@@ -19,6 +19,8 @@ function warnOfRepeats(ids: string[], context: Context): void {
 }
 
 export const handler: Handler<'ld matrix'> = {
+  assist: assistCorrelating,
+
   async run(request, context) {
     const selection = await Selection.open(request, context);
     const [variants, rows]: [Genotypes[], [string, ...Cell[]][]] = [[], []];
@@ -36,12 +38,12 @@ export const handler: Handler<'ld matrix'> = {
 
     const order = variants.length;
     const isPairwise = request.missing === 'pairwise';
-    const data = request.format === 'bin' && !isPairwise ? new Float32Array(order ** 2) : new Float64Array(order ** 2);
-    correlate(variants, data, (share) => context.progress('Correlating', share, 1));
+    const data = correlateInThreads(
+      variants,
+      { isPairwise, isSingle: request.format === 'bin' && !isPairwise },
+      context,
+    );
     if (isPairwise) {
-      restrictToPairs(variants, data as Float64Array, (share) =>
-        context.progress('Leaving out missing calls', share, 1),
-      );
       const undefinedPairs = (data as Float64Array).reduce((count, r) => count + Number(Number.isNaN(r)), 0) / 2;
       if (undefinedPairs)
         context.warn(`r is NA for ${plural(undefinedPairs, 'pair')} without variance where both are called.`);

@@ -7,7 +7,7 @@ import { estimatePriors, groupName, screenRegion, summariseGroups } from '@locus
 import { filesBesideFusionFolder, isFusionFolder } from '../fusion-files';
 import { gather } from '../gather';
 import { Losses } from '../losses';
-import { RegionIndex } from '../region-index';
+import { Partition } from '../partition';
 import { type Analysis, type FittedLocus, type Locus, finemapLoci, locusOf, spansToMerge } from './finemap';
 import { readAnnotation, writeGenePips } from './gene-pips';
 import { type Gene, prepareGenes } from './genes';
@@ -78,7 +78,7 @@ export const handler: Handler<'twas ctwas'> = {
     checkRequest(request);
     const { options } = request;
     const losses = new Losses();
-    const index = await RegionIndex.read(request.regions);
+    const index = await Partition.read(request.regions);
     const annotation = options.geneAnnotation === undefined ? undefined : await readAnnotation(options.geneAnnotation);
     const reference = await readReference(request, index, losses, context);
     const gwas = await harmoniseGwas(request.gwas, reference, options, losses, context);

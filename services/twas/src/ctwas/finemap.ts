@@ -6,7 +6,7 @@ import { inBatches } from '@locusmesh/math/collections';
 import type { Context } from '@locusmesh/runtime';
 import { type Priors, needsLd, strongestVariants } from '@locusmesh/twas/ctwas';
 import { gather } from '../gather';
-import { type Region, type Span, regionsOf } from '../region-index';
+import { type Region, type Span, regionsOf } from '../partition';
 import type { Gene } from './genes';
 import type { Harmonised } from './gwas';
 import { blockOf } from './ld-blocks';

@@ -4,7 +4,7 @@ import { badInput, plural, quote } from '@locusmesh/errors';
 import { readVector } from '@locusmesh/formats';
 import { withAsyncKernelScope } from '@locusmesh/math';
 import { type Group, groupName, weightedVariance } from '@locusmesh/twas/ctwas';
-import type { Span } from '../region-index';
+import type { Span } from '../partition';
 import { blockOf, readLd } from './ld-blocks';
 import type { Reference } from './reference';
 import { type Preparation, type Trait, readTraits } from './weights';

@@ -6,7 +6,7 @@ import { readStoredMatrix } from '@locusmesh/formats/stored-matrix';
 import type { Genotypes } from '@locusmesh/genetics/genotypes';
 import { type Matrix, dot, inKernelMemory } from '@locusmesh/math';
 import { jointLd } from '@locusmesh/twas/ctwas';
-import type { Region } from '../region-index';
+import type { Region } from '../partition';
 import type { Reference } from './reference';
 
 /** Some of a region's variants. */

@@ -7,7 +7,7 @@ import { openPanel } from '@locusmesh/formats/panel';
 import { type AlleleMatch, matchAlleles, normaliseChromosome } from '@locusmesh/genetics';
 import type { Context } from '@locusmesh/runtime';
 import type { Losses } from '../losses';
-import type { RegionIndex } from '../region-index';
+import type { Partition } from '../partition';
 
 interface ReferenceVariant {
   id: string;
@@ -37,7 +37,7 @@ export class Reference {
 
   constructor(
     readonly path: string,
-    readonly index: RegionIndex,
+    readonly index: Partition,
     private readonly losses: Losses,
   ) {
     this.orders = index.regions.map(() => 0);
@@ -142,7 +142,7 @@ export function referencePath({ ldPanel, ldMap, snpInfo, options }: CtwasRequest
 
 export async function readReference(
   request: CtwasRequest,
-  index: RegionIndex,
+  index: Partition,
   losses: Losses,
   context: Context,
 ): Promise<Reference> {

@@ -15,7 +15,7 @@ import type { Matrix } from '@locusmesh/math';
 import type { Context } from '@locusmesh/runtime';
 import { isFusionFolder } from '../fusion-files';
 import type { Losses } from '../losses';
-import { firstWhere } from '../region-index';
+import { firstWhere } from '../partition';
 import type { Harmonised } from './gwas';
 
 export interface Trait {

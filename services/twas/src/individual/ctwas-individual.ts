@@ -16,7 +16,7 @@ import {
   runFit,
 } from '@locusmesh/twas/individual';
 import { Losses } from '../losses';
-import { RegionIndex } from '../region-index';
+import { Partition } from '../partition';
 import { openCohort } from './cohort';
 import { readExpression, readPhenotype } from './inputs';
 import { type Cohort, type CohortVariant, ColumnReader, type StudyRegion, assembleRegions } from './study-regions';
@@ -67,7 +67,7 @@ export const handler: Handler<'twas ctwas-individual'> = {
     if (options.maxSnpRegion !== undefined && options.maxSnpRegion < Infinity && options.thin === 1)
       context.warn('--max-snp-region has no effect without --thin.');
     const losses = new Losses();
-    const index = await RegionIndex.read(regionsPath(request));
+    const index = await Partition.read(regionsPath(request));
     const cohort = await readCohort(request, losses, context);
     const regions = await assembleRegions(cohort, index, losses, context);
     const sizes = [

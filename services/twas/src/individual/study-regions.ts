@@ -6,7 +6,7 @@ import { dot, inKernelMemory, kernelMatrix, kernelVector, rowOf } from '@locusme
 import type { Context } from '@locusmesh/runtime';
 import { type Marginals, type Phenotype, centre, sideBySide } from '@locusmesh/twas/individual';
 import type { Losses } from '../losses';
-import { type Region, type RegionIndex, type Span, regionsOf } from '../region-index';
+import { type Region, type Partition, type Span, regionsOf } from '../partition';
 import type { ExpressedGene } from './inputs';
 
 /** A variant of one of the cohort's filesets. */
@@ -80,7 +80,7 @@ interface Column<Source> {
 
 async function variantsByRegion(
   { panels, reader, phenotype }: Cohort,
-  index: RegionIndex,
+  index: Partition,
   losses: Losses,
   context: Context,
 ): Promise<Column<CohortVariant>[][]> {
@@ -104,7 +104,7 @@ async function variantsByRegion(
 /** Neighbours that share a gene are merged, and empty regions are left out. */
 export async function assembleRegions(
   cohort: Cohort,
-  index: RegionIndex,
+  index: Partition,
   losses: Losses,
   context: Context,
 ): Promise<StudyRegion[]> {

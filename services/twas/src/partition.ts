@@ -21,7 +21,7 @@ export function firstWhere(count: number, isPast: (place: number) => boolean): n
 }
 
 /** Regions that do not overlap, numbered in the genome's order. */
-export class RegionIndex {
+export class Partition {
   private lastFound = 0;
 
   private constructor(
@@ -29,12 +29,12 @@ export class RegionIndex {
     readonly regions: Region[],
   ) {}
 
-  static async read(path: string): Promise<RegionIndex> {
+  static async read(path: string): Promise<Partition> {
     const regions = (await readLoci(path)).sort((a, b) => compareChromosomes(a.chrom, b.chrom) || a.start - b.start);
     const clash = regions.findIndex(
       ({ chrom, start }, i) => regions[i - 1]?.chrom === chrom && regions[i - 1].stop > start,
     );
-    if (clash < 0) return new RegionIndex(path, regions);
+    if (clash < 0) return new Partition(path, regions);
     const cause = `${quote(regions[clash - 1].name)} and ${quote(regions[clash].name)} overlap, but cTWAS needs each variant in one region.`;
     throw badFile('BAD_REGION', { path }, cause);
   }

@@ -1,5 +1,3 @@
-import { writeFileSync } from 'node:fs';
-import type { Provenance } from '@locusmesh/contracts';
 import {
   type ExploredLocus,
   type FinemappedLocus,
@@ -7,7 +5,6 @@ import {
   type PlacedGene,
   type StudyResults,
   leadOf,
-  studyReport,
 } from '@locusmesh/report/study';
 import type { Context } from '@locusmesh/runtime';
 import type { KnownVariant } from '../report/known-variants';
@@ -24,14 +21,13 @@ function isVariant({ pos, effectAllele, otherAllele }: KnownVariant, variant: Lo
   );
 }
 
-/** Writes the report, with what the explorer needs beyond the study's tables. */
-export async function writeReport(
+/** The loci with what the explorer needs beyond the study's tables. */
+export async function exploreLoci(
   study: CheckedStudy,
-  results: StudyResults,
+  results: Pick<StudyResults, 'loci' | 'genes'>,
   sumstats: string,
-  provenance: Provenance,
   context: Context,
-): Promise<void> {
+): Promise<ExploredLocus[]> {
   const { known, places } = study.annotations;
   const knownIn = ({ chrom, start, stop }: FinemappedLocus): KnownVariant[] =>
     (known?.items ?? []).filter((item) => item.chrom === chrom && item.pos >= start && item.pos < stop);
@@ -44,7 +40,7 @@ export async function writeReport(
     return tested.length ? tested : [leadOf(locus)];
   };
   const genes = await locateGenes(study, { ...results, sumstats, givenOf }, context);
-  const loci = results.loci.map((locus, i): ExploredLocus => {
+  return results.loci.map((locus, i): ExploredLocus => {
     const annotated = (placed: PlacedGene): PlacedGene => {
       const place = places.get(withoutVersion(placed.gene.id));
       return place?.chrom === locus.chrom ? { ...placed, start: place.start, stop: place.stop } : placed;
@@ -58,5 +54,4 @@ export async function writeReport(
       knownTable: { header: known?.header ?? [], rows: knownIn(locus).map(({ cells }) => cells) },
     };
   });
-  writeFileSync(context.output('report.html'), studyReport({ ...results, loci }, provenance));
 }
