@@ -38,8 +38,8 @@ export async function forEachLine(path: string, visit: (text: string, line: numb
 
 export const unquoted = (word: string): string => word.replace(/^"(.*)"$/, '$1');
 
-/** The words of each line, without their quotes. Unless they are comments, they must be legible. */
-export async function readWordsByLine(path: string, separators = /\s+/): Promise<string[][]> {
+/** The words of each line, without their quotes. Outside comments they must be legible. */
+export async function readWordsByLine(path: string, separators = /[\s,;]+/): Promise<string[][]> {
   const lines: string[][] = [];
   await forEachLine(path, (text, line) => {
     if (!text.startsWith('#')) requireLegible(text, { path, line });

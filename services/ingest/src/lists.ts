@@ -20,7 +20,7 @@ export async function readIds(path: string): Promise<IdIndex> {
 export async function readKeptSamples(path: string, samples: Samples, context: Context): Promise<Int32Array> {
   const { ids, familyIds } = samples;
   const hasFamilies = familyIds.some((family) => family !== '0');
-  const lines = await readWordsByLine(path, /[\s,;]+/);
+  const lines = await readWordsByLine(path);
   const hasHeader = /^#?[FI]ID$/i.test(lines[0]?.[0] ?? '');
   const isByIid = hasHeader && /IID/i.test(lines[0][0]);
   const keyOf = ([first, second]: (string | undefined)[]): string | undefined =>

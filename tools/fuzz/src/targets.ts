@@ -135,7 +135,7 @@ export const TARGETS: Record<string, Target> = {
   ],
   lists: async (pathOf) => [
     (await readIds(pathOf('ids.txt'))).find('rs2'),
-    await formats.readWordsByLine(pathOf('keep.txt'), /[\s,;]+/),
+    await formats.readWordsByLine(pathOf('keep.txt')),
     await readParams(pathOf('params.txt'), () => undefined, QUIET),
   ],
   study: eachOf(['block.yaml', 'flow.yaml'], (path) => readStudyFile(path)),

@@ -92,9 +92,21 @@ it.each(['Scores for LDL', 'LDL scores\n', '# scores'])('without a header, takes
 it('tells the decimal mark from the other numbers', async () => {
   const values = async (content) => (await read(content)).map(([, z]) => z);
   expect(await values('id\tz\na\t-0,25\nb\t2,125\nc\t13.000\n')).toEqual([-0.25, 2.125, 13_000]);
+  expect(await values('id\tz\na\t5,98747\nb\t6,022\n')).toEqual([5.98747, 6.022]);
   expect(await values('id;z\na;0.25\nb;1.200\n')).toEqual([0.25, 1.2]);
   await expect(read('id;z\na;0.25\nb;1,200\n')).rejects.toThrow(/line 3: "1,200" is ambiguous/);
   await expect(readLoci(fileOf('chrom;start;stop\n1;1.000;20.000\n'))).rejects.toThrow(/without separators/);
+});
+
+it.each([
+  ['g,rs1,0.5\ng,rs2,1\n', ['g', 'rs1', '0.5']],
+  ['rs1,\nrs2,\n', ['rs1']],
+  ['1,5\n2,5\n', ['1,5']],
+])('reads %j where spaces were expected', async (content, first) => {
+  const rows = [];
+  const table = await openTable(fileOf(content), { hasHeader: false, separator: 'whitespace' });
+  await table.forEachRow((row) => rows.push(row.texts()));
+  expect(rows[0]).toEqual(first);
 });
 
 it('refuses two columns of one name only if they differ', async () => {

@@ -118,10 +118,24 @@ function trySeparator(path: string, bytes: Buffer, separator: number, hints: Lay
   return { separator, lines, width, first, agreeing: lines.slice(first).filter(hasWidth).length };
 }
 
+/** A format of spaces that has been through a spreadsheet. Two fields alone may be a decimal comma, or a pair of names. */
+function asSavedBySpreadsheet(
+  spaced: Candidate | undefined,
+  others: () => Candidate | undefined,
+): Candidate | undefined {
+  if (spaced?.width !== 1) return spaced;
+  const other = others();
+  return other && other.width !== 2 ? other : spaced;
+}
+
 function chooseSeparator(path: string, bytes: Buffer, hints: LayoutHints): Candidate | undefined {
   const attempt = (separator: number): Candidate | undefined => trySeparator(path, bytes, separator, hints);
+  if (hints.separator === 'whitespace')
+    return asSavedBySpreadsheet(attempt(WHITESPACE), () =>
+      chooseSeparator(path, bytes, { ...hints, separator: undefined }),
+    );
   const declared = hints.separator ?? /^"?sep=(.)"?[\r\n]/.exec(bytes.toString('latin1', 0, 9))?.[1];
-  if (declared) return attempt(declared === 'whitespace' ? WHITESPACE : declared.charCodeAt(0));
+  if (declared) return attempt(declared.charCodeAt(0));
   let padded: Candidate | undefined;
   const candidates = [TAB, SEMICOLON, COMMA].flatMap(
     (separator) => (bytes.includes(separator) && attempt(separator)) || [],

@@ -12,7 +12,7 @@ const DOUBTFUL = /^[+\-−]?[1-9]\d{0,2}[.,]\d{3}$/;
 const WITH_POINT = /^[+\-−]?\d*\.\d+$/;
 const WITH_COMMA = /^[+\-−]?\d+,\d+(e[+-]?\d+)?$/i;
 /** Unlike 1,2, these cannot be a list. */
-const SURELY_DECIMAL = /^([-−]|0,)|e/i;
+const SURELY_DECIMAL = /^([-−]|0,|\d,\d{4})|e/i;
 
 /** UTF-8, without the apostrophes that guard text from a spreadsheet. Plain ASCII comes back as the same buffer. */
 export function inPlainSpelling(block: Buffer): Buffer {

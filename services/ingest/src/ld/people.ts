@@ -11,7 +11,7 @@ export interface People {
 }
 
 export async function readPeople(path: string): Promise<People> {
-  const all = await readWordsByLine(path, /[\s,;]+/);
+  const all = await readWordsByLine(path);
   const isHeader = (words: string[]): boolean => words.some((word) => ID_COLUMNS.some((name) => name.test(word)));
   // A title may stand above the header.
   const lines = all.length > 1 && isHeader(all[1]) && all[0].length !== all[1].length ? all.slice(1) : all;

@@ -14,9 +14,7 @@ export const stemOf = (path: string): string => parse(path).name;
 
 /** The distinct first words of a list's lines. */
 export async function readFirstWords(path: string): Promise<string[]> {
-  const words = (await readWordsByLine(path, /[\s,;]+/))
-    .map(([first]) => first)
-    .filter((word) => !word.startsWith('#'));
+  const words = (await readWordsByLine(path)).map(([first]) => first).filter((word) => !word.startsWith('#'));
   if (!words.length) throw badFile('EMPTY_FILE', { path }, 'the list is empty.');
   return [...new Set(words)];
 }

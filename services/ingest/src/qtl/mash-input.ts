@@ -34,9 +34,12 @@ export function extractPairs(gene: string, merged: MergedGene, request: QtlReque
   return chosen && { strong: request.bestPerGene ? [pairAt(chosen.strong)] : [], random: chosen.random.map(pairAt) };
 }
 
+/** A name may hold a comma or semicolon, but one at its end is a spreadsheet's. */
+const BETWEEN_NAMES = /[,;]{0,100}(?:\s+|$)/;
+
 export async function readKept({ effectsList, conditionsList }: QtlRequest, conditions: Condition[]): Promise<Kept> {
   const read = async (path?: string): Promise<Set<string> | undefined> =>
-    path === undefined ? undefined : new Set((await readWordsByLine(path)).flat());
+    path === undefined ? undefined : new Set((await readWordsByLine(path, BETWEEN_NAMES)).flat());
   const names = await read(conditionsList);
   const columns = [...conditions.keys()].filter((j) => !names || names.has(conditions[j].name));
   if (!columns.length) {
