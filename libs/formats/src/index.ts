@@ -2,7 +2,7 @@ export { requireLegible } from './bytes/code-pages';
 export { isFile } from './bytes/is-file';
 export { SeekableFile } from './bytes/seekable-file';
 export { standIns } from './bytes/stand-ins';
-export { readText } from './bytes/text';
+export { decodeFile, readText } from './bytes/text';
 export { GrowingArray } from './growing-array';
 export { readJsonFile } from './json';
 export {

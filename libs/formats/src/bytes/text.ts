@@ -41,6 +41,12 @@ export async function openText(path: string, mostExpansion?: number): Promise<By
   return { ...stream, chunks: chunks() };
 }
 
+/** A whole file that is already in memory, and not compressed. */
+export function decodeFile(bytes: Buffer): string {
+  const encoding = utf16Of(bytes);
+  return encoding ? new TextDecoder(encoding).decode(bytes) : decodeText(bytes).replace(/^\ufeff/, '');
+}
+
 /**
  * A small text file, whole, with LF line ends. One that is longer than `limit` bytes is refused. The lines of a
  * Markdown code fence, which come along when text is copied from a page, are left empty.

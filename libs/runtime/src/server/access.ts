@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { type Metadata, ServerCredentials } from '@grpc/grpc-js';
 import { Code, LocusmeshError, badFile, badInput } from '@locusmesh/errors';
+import { decodeFile } from '@locusmesh/formats';
 import { sha256 } from '../store/digests';
 import { isLoopback } from '../wire/transport';
 import { log } from './log';
@@ -16,7 +17,7 @@ export interface AccessOptions {
 /** A line is a token, or a client's name and its token. Errors never show a line, which may hold a secret. */
 function readTokens(path: string): Map<string, string> {
   const clients = new Map<string, string>();
-  for (const [i, line] of readFileSync(path, 'utf8')
+  for (const [i, line] of decodeFile(readFileSync(path))
     .split(/\r\n?|\n/)
     .entries()) {
     const words = line.trim().split(/\s+/);
