@@ -101,15 +101,34 @@ export function writeMatrix(
   writer.close();
 }
 
+/** Finds the place of a name among `ids`: as it is written, or else in another letter case if only one fits so. */
+export function nameFinder(ids: readonly string[]): (name: string) => number | undefined {
+  const exact = new Map(ids.map((id, i) => [id, i]));
+  let loose: Map<string, number | undefined> | undefined;
+  return (name) => {
+    if (exact.has(name)) return exact.get(name);
+    if (!loose) {
+      loose = new Map();
+      for (const [i, id] of ids.entries()) loose.set(id.toLowerCase(), loose.has(id.toLowerCase()) ? undefined : i);
+    }
+    return loose.get(name.toLowerCase());
+  };
+}
+
 /** Where each of the wanted rows lies among those that `source` has. It may have more, but must lack none. */
 export function positionsOf(wanted: Labels, source: Labels): Int32Array {
-  const positions = new Map(source.ids.map((id, i) => [id, i]));
-  const absent = wanted.ids.filter((id) => !positions.has(id));
+  const find = nameFinder(source.ids);
+  const positions = Int32Array.from(wanted.ids, (id) => find(id) ?? -1);
+  const isRespelt = (i: number): boolean => source.ids[positions[i]] !== wanted.ids[i];
+  // Two wanted names that differ only in case are two things, and cannot share a row.
+  const claims = new Int32Array(source.ids.length);
+  for (const position of positions) if (position >= 0) claims[position]++;
+  const absent = wanted.ids.filter((_, i) => positions[i] < 0 || (isRespelt(i) && claims[positions[i]] > 1));
   if (absent.length) {
     const cause = `it has ${plural(source.ids.length, 'name')} and lacks ${absent.length} of the ${wanted.ids.length} in ${wanted.path}, such as ${quote(absent[0])}; its own look like ${quote(source.ids[0])}.`;
     throw badFile('IDS_DIFFER', source, cause);
   }
-  return Int32Array.from(wanted.ids, (id) => positions.get(id) as number);
+  return positions;
 }
 
 /** A vector's values for the wanted rows, in their order. */

@@ -1,6 +1,6 @@
 import { badFile, formatCount, plural } from '@locusmesh/errors';
 import { type FloatArray, type Matrix, kernelMatrix } from '@locusmesh/math';
-import { type LabelledMatrix, type Labels, matrixIn, positionsOf } from './labelled';
+import { type LabelledMatrix, type Labels, matrixIn, nameFinder, positionsOf } from './labelled';
 import { LARGEST_ORDER } from './limits';
 import { isNpy, readNpy } from './npy';
 import { openTable } from './table/open-table';
@@ -47,8 +47,8 @@ export function squareMatrixFor(wanted: Labels, table: LabelledMatrix): Matrix {
   }
   const rowOf = positionsOf(wanted, table);
   // R turns a header like 1:100:A:G into X1.100.A.G. Columns that are not named like the rows are taken in their order.
-  const rowNames = new Set(table.ids);
-  const columnOf = table.columnNames.every((name) => rowNames.has(name))
+  const findRow = nameFinder(table.ids);
+  const columnOf = table.columnNames.every((name) => findRow(name) !== undefined)
     ? positionsOf(wanted, { path: table.path, ids: table.columnNames })
     : rowOf;
   const matrix = kernelMatrix(order, order);

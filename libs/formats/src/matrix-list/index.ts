@@ -1,7 +1,7 @@
 // Square matrices over named conditions: one alone, or a list stacked under the columns `component` and `condition`.
 import { badFile, plural, quote } from '@locusmesh/errors';
 import type { Matrix } from '@locusmesh/math';
-import { type Labels, positionsOf, requireRoom } from '../labelled';
+import { type Labels, nameFinder, positionsOf, requireRoom } from '../labelled';
 import { refuseNoRows } from '../table/header';
 import { openTable } from '../table/open-table';
 import type { Row } from '../table/row';
@@ -37,13 +37,13 @@ async function readStacked(
   nameOf: (row: Row) => string,
 ): Promise<ListedMatrix[]> {
   const order = conditions.ids.length;
-  const rowOf = new Map(conditions.ids.map((name, i) => [name, i]));
+  const rowOf = nameFinder(conditions.ids);
   const matrices = new Map<string, Matrix>();
   try {
     const columns = conditionOrder(conditions, { path: table.path, ids: table.namesFrom(labelColumn + 1) });
     await table.forEachRow((row) => {
       const [name, label] = [nameOf(row), row.text(labelColumn)];
-      const i = rowOf.get(label);
+      const i = rowOf(label);
       if (i === undefined) throw row.error('IDS_DIFFER', `${quote(label)} is no condition of ${conditions.path}.`);
       requireRoom(row, matrices.size * order * order);
       const matrix = matrices.get(name) ?? {

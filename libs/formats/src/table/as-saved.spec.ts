@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { writeFiles } from '@locusmesh/testing';
-import { openTable, readJsonFile, readMatrix, readWordsByLine, writeRows } from '..';
+import { openTable, positionsOf, readJsonFile, readMatrix, readWordsByLine, writeRows } from '..';
 import { readBeatriceScores } from '../beatrice';
 import { readLoci } from '../loci';
 import { openSumstats } from '../sumstats';
@@ -107,6 +107,14 @@ it.each([
   const table = await openTable(fileOf(content), { hasHeader: false, separator: 'whitespace' });
   await table.forEachRow((row) => rows.push(row.texts()));
   expect(rows[0]).toEqual(first);
+});
+
+it('matches names across files in another letter case, unless that is ambiguous', () => {
+  const find = (wanted, ids) => [...positionsOf({ path: 'a', ids: wanted }, { path: 'b', ids })];
+  expect(find(['liver', 'blood'], ['BLOOD', 'LIVER'])).toEqual([1, 0]);
+  expect(find(['k', 'K'], ['K', 'k'])).toEqual([1, 0]);
+  expect(() => find(['k', 'K'], ['K'])).toThrow('such as "k"');
+  expect(() => find(['ab'], ['Ab', 'AB'])).toThrow('such as "ab"');
 });
 
 it('refuses two columns of one name only if they differ', async () => {
