@@ -98,18 +98,18 @@ function diagonalise(d: Float64Array, e: Float64Array, basis: Eigenbasis): void 
   }
 }
 
-function largestSize(values: Float64Array): number {
+/** A copy in kernel memory, scaled to about 1 so that no square overflows or vanishes, and that scale. */
+function normalised({ rows, columns, data }: Matrix): [Matrix, scale: number] {
   let largest = 0;
-  for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));
-  return largest;
+  for (let i = 0; i < data.length; i++) largest = Math.max(largest, Math.abs(data[i]));
+  const [copy, scale] = [kernelMatrix(rows, columns), largest || 1];
+  for (let i = 0; i < data.length; i++) copy.data[i] = data[i] / scale;
+  return [copy, scale];
 }
 
 function byKernels(a: Matrix): Eigendecomposition {
   const order = a.rows;
-  const work = kernelMatrix(order, order);
-  // Scaled to about 1, so that no square overflows or vanishes.
-  const scale = largestSize(a.data) || 1;
-  for (let i = 0; i < work.data.length; i++) work.data[i] = a.data[i] / scale;
+  const [work, scale] = normalised(a);
   const [diagonal, offDiagonal] = [new Float64Array(order), new Float64Array(order)];
   tridiagonalise(work, diagonal, offDiagonal);
   const basis = new Eigenbasis(work);

@@ -2,9 +2,10 @@ import { ashRequestDefaults } from '@locusmesh/contracts/defaults';
 import { badInput } from '@locusmesh/errors';
 import { noiseOf } from '../normal-means/noise';
 import { piecesOf, splitAtZero, weightOnAtoms } from '../normal-means/pieces';
-import { Posterior } from '../normal-means/posterior';
+import { Posterior, type RowPosterior, lfsrOf } from '../normal-means/posterior';
 import { type Mixture, type Prior, normalMixture } from '../normal-means/prior';
 import { Quantiles } from '../normal-means/quantiles';
+import { forEachPosterior } from '../normal-means/row-posteriors';
 import { type AshData, type Effects, checkedEffects } from './effects';
 import { type AshOptions, ashSettings, fitAshPrior } from './fit-prior';
 import { TailMeans } from './tail-means';
@@ -58,7 +59,7 @@ class Columns {
 
   constructor(
     n: number,
-    private readonly ciLevel?: number,
+    readonly ciLevel?: number,
   ) {
     const column = (): Float64Array => new Float64Array(n);
     const rates = { negativeProb: column(), positiveProb: column(), lfsr: column(), lfdr: column() };
@@ -66,15 +67,20 @@ class Columns {
     this.values = { ...rates, posteriorMean: column(), posteriorSd: column(), ...intervals };
   }
 
-  record(row: number, posterior: Posterior, quantiles: Quantiles, unit: number): void {
-    const { values, ciLevel } = this;
-    posterior.findSigns();
+  record(row: number, posterior: RowPosterior, unit: number): void {
+    const { values } = this;
     values.negativeProb[row] = posterior.negative;
     values.positiveProb[row] = posterior.positive;
-    values.lfsr[row] = posterior.lfsr;
+    values.lfsr[row] = lfsrOf(posterior);
     values.lfdr[row] = posterior.zero;
     values.posteriorMean[row] = inUnits(posterior.mean, unit);
     values.posteriorSd[row] = inUnits(sqrt(posterior.variance), unit);
+  }
+
+  recordWithInterval(row: number, posterior: Posterior, quantiles: Quantiles, unit: number): void {
+    const { values, ciLevel } = this;
+    posterior.findSigns();
+    this.record(row, posterior, unit);
     if (ciLevel === undefined || !values.ciLower || !values.ciUpper) return;
     values.ciLower[row] = inUnits(quantiles.at((1 - ciLevel) / 2), unit);
     values.ciUpper[row] = inUnits(quantiles.at((1 + ciLevel) / 2), unit);
@@ -95,32 +101,44 @@ function recordUnusable(columns: Columns, effects: Effects, prior: Mixture, alph
   const signs = [-1, 0, 1].map((sign) => distributionOf(normalMixture([sign], [0])));
   for (let i = isUsable.indexOf(0); i >= 0; i = isUsable.indexOf(0, i + 1)) {
     const isExact = sebetahat[i] === 0 && Number.isFinite(betahat[i]);
-    if (isExact) columns.record(i, ...signs[Math.sign(betahat[i]) + 1], Math.abs(betahat[i]));
-    else columns.record(i, ...vague, sebetahat[i] ** alpha);
+    if (isExact) columns.recordWithInterval(i, ...signs[Math.sign(betahat[i]) + 1], Math.abs(betahat[i]));
+    else columns.recordWithInterval(i, ...vague, sebetahat[i] ** alpha);
   }
 }
 
 function recordUsable(
   columns: Columns,
-  { sebetahat, isUsable, usable: { x, s } }: Effects,
+  { sebetahat, isUsable, usable }: Effects,
   prior: Mixture,
   { alpha, df }: { alpha: number; df: number },
 ): Pick<AshFit, 'loglik' | 'logLr'> {
-  const posterior = new Posterior(splitAtZero(piecesOf(prior)), df);
-  const quantiles = new Quantiles(posterior);
-  const noise = noiseOf(df);
-  let loglik = 0;
-  let nullLoglik = 0;
-  for (let i = 0, at = 0; i < isUsable.length; i++) {
-    if (!isUsable[i]) continue;
-    const logSe = log(sebetahat[i]);
-    posterior.condition(x[at], s[at]);
-    columns.record(i, posterior, quantiles, alpha === 0 ? 1 : sebetahat[i] ** alpha);
-    loglik += posterior.logLikelihood - alpha * logSe;
-    nullLoglik += noise.logPeak + noise.logKernel(x[at] / s[at]) - logSe;
-    at++;
+  const [pieces, noise, { x, s }] = [splitAtZero(piecesOf(prior)), noiseOf(df), usable];
+  const totals = { loglik: 0, nullLoglik: 0 };
+  let row = -1;
+  /** Moves on to the next usable row, counts its likelihoods, and returns its unit. */
+  const advance = (at: number, { logLikelihood }: RowPosterior): number => {
+    do row++;
+    while (!isUsable[row]);
+    const logSe = log(sebetahat[row]);
+    totals.loglik += logLikelihood - alpha * logSe;
+    totals.nullLoglik += noise.logPeak + noise.logKernel(x[at] / s[at]) - logSe;
+    return alpha === 0 ? 1 : sebetahat[row] ** alpha;
+  };
+  if (df === Infinity && columns.ciLevel === undefined) {
+    forEachPosterior(pieces, usable, (at, posterior) => {
+      const unit = advance(at, posterior);
+      columns.record(row, posterior, unit);
+    });
+  } else {
+    const posterior = new Posterior(pieces, df);
+    const quantiles = new Quantiles(posterior);
+    for (let at = 0; at < x.length; at++) {
+      posterior.condition(x[at], s[at]);
+      const unit = advance(at, posterior);
+      columns.recordWithInterval(row, posterior, quantiles, unit);
+    }
   }
-  return { loglik, logLr: loglik - nullLoglik };
+  return { loglik: totals.loglik, logLr: totals.loglik - totals.nullLoglik };
 }
 
 /** Adaptive shrinkage (Stephens 2017): fits a unimodal prior to many estimates, and gives each one's posterior. */

@@ -1,7 +1,7 @@
 import { ashOptionsDefaults, withDefaults } from '@locusmesh/contracts/defaults';
 import { badInput } from '@locusmesh/errors';
 import { minimiseScalar } from '@locusmesh/math';
-import { binned } from '../normal-means/bins';
+import { binned, rowsToEndOn } from '../normal-means/bins';
 import {
   type ComponentKind,
   type Components,
@@ -102,14 +102,14 @@ export function fitAshPrior(rows: Observations, settings: AshSettings): AshPrior
     return { prior: g, penalty, iterations: 0, converged: true };
   }
   const cells = binned(rows);
-  const fit = (components: Components, start?: number[]): MixtureFit =>
-    fitMixture(cells, components.mixture, { df, prior: nullBiased(components, nullweight), start });
-  if (g) return fit({ mixture: g, nulls: [0] }, g.pi);
-  const fitAt = (mode: number): MixtureFit => fit(componentsAt(mode, rows, settings));
+  const fit = (components: Components, exactRows: Observations, start?: number[]): MixtureFit =>
+    fitMixture(cells, components.mixture, { df, prior: nullBiased(components, nullweight), start, exactRows });
+  if (g) return fit({ mixture: g, nulls: [0] }, rowsToEndOn(rows, cells), g.pi);
+  const fitAt = (mode: number, exactRows = cells): MixtureFit => fit(componentsAt(mode, rows, settings), exactRows);
   let { mode } = settings;
   if (mode === 'estimate') {
     const [low, high] = rangeOf(rows.x).map((end) => Math.min(grange[1], Math.max(grange[0], end)));
     mode = minimiseScalar((trial) => -fitAt(trial).logLikelihood, low, high, MODE_TOLERANCE * (high - low)).x;
   }
-  return { ...fitAt(mode), mode };
+  return { ...fitAt(mode, rowsToEndOn(rows, cells)), mode };
 }

@@ -4,7 +4,7 @@ import { type Matrix, Random, zeros } from '@locusmesh/math';
 import { mixtureFor, posteriorMoments } from '../normal-means/moments';
 import { type Observations, asDoubles, isWithinReach, perRow } from '../normal-means/observations';
 import { piecesOf, splitAtZero } from '../normal-means/pieces';
-import { Posterior } from '../normal-means/posterior';
+import { Posterior, lfsrOf } from '../normal-means/posterior';
 import { type Prior, isFlat } from '../normal-means/prior';
 import { Quantiles } from '../normal-means/quantiles';
 import type { PriorFamily } from './families';
@@ -92,7 +92,7 @@ function extrasOf(prior: Prior, rows: Observations, input: EbnmInput): Extras {
     posterior.condition(rows.x[i], rows.s[i]);
     if (lfsr) {
       posterior.findSigns();
-      lfsr[i] = posterior.lfsr;
+      lfsr[i] = lfsrOf(posterior);
     }
     for (let j = 0; j < quantiles.length; j++) quantiles[j][i] = quantile.at(probabilities[j]);
     if (ciLower && ciUpper) [ciLower[i], ciUpper[i]] = quantile.shortestInterval(confint);

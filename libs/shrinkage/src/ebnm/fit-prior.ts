@@ -1,4 +1,5 @@
-import { binned } from '../normal-means/bins';
+import { withKernelScope } from '@locusmesh/math';
+import { binned, rowsToEndOn } from '../normal-means/bins';
 import {
   type Components,
   componentsAround,
@@ -34,17 +35,18 @@ function fitWeights(rows: Observations, settings: EbnmSettings): MixtureFit {
   const given = settings.gInit as Mixture | undefined;
   const nullweight = priorFamily.startsWith('unimodal') ? settings.nullweight : 1;
   const cells = binned(rows);
-  const fit = (components: Components): MixtureFit =>
+  const fit = (components: Components, exactRows = rowsToEndOn(rows, cells)): MixtureFit =>
     fitMixture(cells, components.mixture, {
       prior: nullBiased(components, nullweight),
       start: given?.pi,
       tolerance: WEIGHT_TOLERANCE * tol,
       maxIterations,
+      exactRows,
     });
   if (given) return fit({ mixture: given, nulls: [0] });
   if (priorFamily === 'npmle') return fit({ mixture: evenGrid(rows, scale?.[0], true), nulls: [] });
-  const fitAt = (at: number): MixtureFit => fit(scalesAround(at, rows, settings));
-  return fitAt(mode === 'estimate' ? likeliestMode(rows, (at) => fitAt(at).logLikelihood) : mode);
+  const binnedLogLikelihood = (at: number): number => fit(scalesAround(at, rows, settings), cells).logLikelihood;
+  return fit(scalesAround(mode === 'estimate' ? likeliestMode(rows, binnedLogLikelihood) : mode, rows, settings));
 }
 
 /** The family's likeliest prior. `previous` is a fit to much the same rows, from which a parametric search starts. */
@@ -52,7 +54,7 @@ export function fitEbnmPrior(rows: Observations, settings: EbnmSettings, previou
   const { priorFamily, gInit } = settings;
   if (priorFamily === 'horseshoe') requireEqualErrors(rows);
   if (gInit && settings.fixG) return { prior: gInit, df: 0, converged: true };
-  if (FAMILIES[priorFamily].kind === 'parametric') return fitParametric(rows, settings, previous);
+  if (FAMILIES[priorFamily].kind === 'parametric') return withKernelScope(() => fitParametric(rows, settings, previous));
   if (priorFamily === 'deconvolver') {
     const grid = (gInit as NormalMixture | undefined) ?? evenGrid(rows, settings.scale?.[0], false);
     return fitDeconvolver(rows, grid, settings);

@@ -1,9 +1,9 @@
 // Priors of a few parameters: an atom, a slab, or both.
 import { badInput } from '@locusmesh/errors';
 import { minimiseScalar, sum } from '@locusmesh/math';
-import { binned } from '../normal-means/bins';
+import { binned, rowsToEndOn } from '../normal-means/bins';
 import { posteriorMoments } from '../normal-means/moments';
-import { type Observations, rangeOf } from '../normal-means/observations';
+import { type Observations, hasEqualErrors, rangeOf } from '../normal-means/observations';
 import { type Mixture, type Prior, normalMixture } from '../normal-means/prior';
 import type { PriorFamily } from './families';
 import type { EbnmSettings, FittedPrior } from './options';
@@ -13,14 +13,23 @@ import { SlabProfile } from './slab-profile';
 /** The slab's sd over its mean, in `generalized_binary`. */
 const BINARY_SPREAD = 0.1;
 
+/** How far from a fit to the bins the search on the rows first looks: in log scale, and in standard errors of the mode. */
+const [FINISHING_STEP, FINISHING_REACH] = [1e-3, 0.1];
+
 interface Slab {
   weight: number;
   scale: number;
+}
+
+interface FittedSlab extends Slab {
+  mode: number;
   converged: boolean;
 }
 
+type SlabSearch = (mode: number, start?: Slab, firstStep?: number) => FittedSlab;
+
 /** The family's member with these parameters. For `generalized_binary` the scale is the slab's mean. */
-function memberOf(family: PriorFamily, { weight, scale }: Omit<Slab, 'converged'>, mode: number, spread = 0): Mixture {
+function memberOf(family: PriorFamily, { weight, scale }: Slab, mode: number, spread = 0): Mixture {
   const [pi, places, scales] = [
     [1 - weight, weight],
     [mode, mode],
@@ -48,56 +57,74 @@ function memberOf(family: PriorFamily, { weight, scale }: Omit<Slab, 'converged'
 }
 
 /** The slab of an earlier fit, if it had one. */
-function slabOf(prior?: Prior): Omit<Slab, 'converged'> | undefined {
+function slabOf(prior?: Prior): Slab | undefined {
   if (!prior || prior.type === 'horseshoe' || prior.type === 'unimix') return undefined;
   const scales = prior.type === 'tnormalmix' ? prior.mean : prior.type === 'normalmix' ? prior.sd : prior.scale;
   const k = scales.findIndex((scale) => scale > 0);
   return prior.pi[k] > 0 ? { weight: prior.pi[k], scale: scales[k] } : undefined;
 }
 
-function fitPointSlab(rows: Observations, settings: EbnmSettings, previous?: Prior): FittedPrior {
+/** The best slab around a mode, on the profile's rows. Without a start, the search begins on a ladder of all scales. */
+function slabSearch(profile: SlabProfile, settings: EbnmSettings): SlabSearch {
   const { priorFamily: family, tol: tolerance, maxiter: maxSteps } = settings;
-  const cells = binned(rows);
-  const [[leastS], ends] = [rangeOf(cells.s), rangeOf(cells.x)];
+  const [[leastS], ends] = [rangeOf(profile.rows.s), rangeOf(profile.rows.x)];
   const slabFamily = family === 'point_normal' ? 'normal' : family;
-  const start = slabOf(previous);
-
-  const fitAt = (mode: number): Slab & { profile: SlabProfile } => {
-    const profile = new SlabProfile(cells, mode, family !== 'normal');
-    const slopeAt = (logScale: number): number =>
-      profile.evaluate(memberOf(slabFamily, { weight: 1, scale: Math.exp(logScale) }, 0));
+  const slopeAt = (scale: number): number => profile.evaluate(memberOf(slabFamily, { weight: 1, scale }, 0));
+  const gainAt = (logScale: number): number => {
+    slopeAt(Math.exp(logScale));
+    return profile.gain();
+  };
+  return (mode, start, firstStep = 0.02) => {
+    profile.mode = mode;
+    profile.weight = start?.weight ?? 0.5;
     if (settings.scale) {
-      const [scale] = settings.scale;
-      profile.evaluate(memberOf(slabFamily, { weight: 1, scale }, 0));
-      return { weight: profile.weight, scale, converged: true, profile };
+      slopeAt(settings.scale[0]);
+      return { weight: profile.weight, scale: settings.scale[0], mode, converged: true };
     }
-    const gainAt = (logScale: number): number => {
-      slopeAt(logScale);
-      return profile.gain();
-    };
     const [low, high] = [Math.log(1e-4 * leastS), Math.log(4 * Math.max(leastS, mode - ends[0], ends[1] - mode))];
     const rungs = Math.ceil((high - Math.log(leastS / 16)) / Math.LN2);
-    const ladder = Array.from({ length: rungs }, (_, k) => high - (k + 1) * Math.LN2);
-    if (start) profile.weight = start.weight;
-    const from = start ? Math.log(start.scale) : bestOf(ladder, gainAt);
-    const { x, converged } = climb(slopeAt, from, { low, high, firstStep: start ? 0.02 : 0.2, tolerance, maxSteps });
-    return { weight: profile.gain() > 0 ? profile.weight : 0, scale: Math.exp(x), converged, profile };
+    const ladder = (): number[] => Array.from({ length: rungs }, (_, k) => high - (k + 1) * Math.LN2);
+    const from = start ? Math.log(start.scale) : bestOf(ladder(), gainAt);
+    const limits = { low, high, firstStep: start ? firstStep : 0.2, tolerance, maxSteps };
+    const { x, converged } = climb((logScale) => slopeAt(Math.exp(logScale)), from, limits);
+    return { weight: profile.gain() > 0 ? profile.weight : 0, scale: Math.exp(x), mode, converged };
   };
-  const logLikelihoodAt = (mode: number): number => {
-    const { weight, profile } = fitAt(mode);
-    return profile.atomLogLikelihood() + (weight > 0 ? profile.gain() : 0);
-  };
+}
 
-  const mode = settings.mode === 'estimate' ? likeliestMode(rows, logLikelihoodAt) : settings.mode;
-  const slab = fitAt(mode);
-  const df = Number(family !== 'normal') + Number(!settings.scale) + Number(settings.mode === 'estimate');
-  return { prior: memberOf(family, slab, mode), df, converged: slab.converged };
+/** After a search on this profile, and less what does not depend on the mode. */
+const logLikelihoodOf = ({ weight }: Slab, profile: SlabProfile): number =>
+  profile.atomLogLikelihood() + (weight > 0 ? profile.gain() : 0);
+
+/** Moves a slab that was fitted to bins to the optimum for the rows. */
+function finishedSlab(rows: Observations, settings: EbnmSettings, rough: FittedSlab): FittedSlab {
+  const profile = new SlabProfile(rows, settings.priorFamily !== 'normal');
+  const search = slabSearch(profile, settings);
+  const fitAt = (mode: number): FittedSlab => search(mode, rough, FINISHING_STEP);
+  if (settings.mode !== 'estimate') return fitAt(rough.mode);
+  const [leastS] = rangeOf(rows.s);
+  const lossAt = (shift: number): number => -logLikelihoodOf(fitAt(rough.mode + shift * leastS), profile);
+  return fitAt(rough.mode + leastS * minimiseScalar(lossAt, -FINISHING_REACH, FINISHING_REACH, 1e-6).x);
+}
+
+function fitPointSlab(rows: Observations, settings: EbnmSettings, previous?: Prior): FittedPrior {
+  const { priorFamily: family, mode } = settings;
+  const start = slabOf(previous);
+  // From an earlier fit, bins of unequal errors would only add a search to the one on the rows.
+  const cells = start && mode !== 'estimate' && !hasEqualErrors(rows) ? rows : binned(rows);
+  const profile = new SlabProfile(cells, family !== 'normal');
+  const search = slabSearch(profile, settings);
+  const logLikelihoodAt = (trial: number): number => logLikelihoodOf(search(trial, start), profile);
+  const rough = search(mode === 'estimate' ? likeliestMode(rows, logLikelihoodAt) : mode, start);
+  const slab = rowsToEndOn(rows, cells) === cells ? rough : finishedSlab(rows, settings, rough);
+  const df = Number(family !== 'normal') + Number(!settings.scale) + Number(mode === 'estimate');
+  return { prior: memberOf(family, slab, slab.mode), df, converged: slab.converged };
 }
 
 function fitBinary(rows: Observations, settings: EbnmSettings, previous?: Prior): FittedPrior {
   const { priorFamily: family, mode, tol: tolerance, maxiter: maxSteps } = settings;
   const spread = settings.scale?.[0] ?? BINARY_SPREAD;
-  const profile = new SlabProfile(binned(rows), 0, true);
+  const cells = mode === 'estimate' ? binned(rows) : rows;
+  let profile = new SlabProfile(cells, true);
   const slopeAt = (logScale: number): number =>
     profile.evaluate(memberOf(family, { weight: 1, scale: Math.exp(logScale) }, 0, spread));
   const fitted = (scale: number, df: number, converged: boolean): FittedPrior => ({
@@ -114,7 +141,11 @@ function fitBinary(rows: Observations, settings: EbnmSettings, previous?: Prior)
   const positive = rows.x.filter((x) => x > 0);
   const start = slabOf(previous ?? settings.gInit)?.scale ?? (sum(positive) / positive.length || least);
   const limits = { low: Math.log(least), high: Math.log(most), firstStep: 0.05, tolerance, maxSteps };
-  const { x, converged } = climb(slopeAt, Math.log(start), limits);
+  let { x, converged } = climb(slopeAt, Math.log(start), limits);
+  if (rowsToEndOn(rows, cells) !== cells) {
+    profile = new SlabProfile(rows, true);
+    ({ x, converged } = climb(slopeAt, x, { ...limits, firstStep: FINISHING_STEP }));
+  }
   return fitted(Math.exp(x), 2, converged);
 }
 
@@ -140,7 +171,7 @@ function fitHorseshoe(rows: Observations, { scale }: EbnmSettings): FittedPrior 
   return { prior: priorAt(minimiseScalar(lossAt, -Math.log(rows.x.length), 0, 1e-6).x), df: 1, converged: true };
 }
 
-/** With `previous`, a fit to much the same rows, the search is a short one from there. */
+/** With `previous`, a fit to much the same rows, the search is a short one from there. Call it inside a kernel scope. */
 export function fitParametric(rows: Observations, settings: EbnmSettings, previous?: Prior): FittedPrior {
   switch (settings.priorFamily) {
     case 'flat':

@@ -1,17 +1,6 @@
-import {
-  type FloatArray,
-  type Matrix,
-  combineRows,
-  inKernelMemory,
-  kernelMatrix,
-  kernelVector,
-  multiply,
-  multiplyVector,
-  sum,
-  withKernelScope,
-} from '@locusmesh/math';
-import { minimiseNonNegative } from './quadratic';
+import { type FloatArray, type Matrix, inKernelMemory, sum, withKernelScope } from '@locusmesh/math';
 import { densitiesOf, startingWeights } from './start';
+import { type Problem, type State, improve, newtonStep, slopesAt, withPenalty } from './steps';
 
 export interface MixtureWeightsOptions {
   /** Each row's weight. Default: 1. */
@@ -23,6 +12,8 @@ export interface MixtureWeightsOptions {
   /** The objective ends within this much, for each row, of its maximum. Default: 1e-9. */
   tolerance?: number;
   maxIterations?: number;
+  /** Where L only approximates the rows, such as by bins: their own Σ w L / (L π). The weights end at their optimum. */
+  exactSlopes?: (pi: Float64Array) => Float64Array;
 }
 
 export interface MixtureWeights {
@@ -36,102 +27,34 @@ export interface MixtureWeights {
   converged: boolean;
 }
 
-/** Row weights and the prior's counts are scaled to sum to 1 together. */
-interface Problem {
-  likelihoods: Matrix<FloatArray>;
-  shares: Float64Array;
-  roots: Float64Array;
-  counts: Float64Array;
-}
+const MOST_FINISHING_STEPS = 12;
 
-interface State {
-  pi: Float64Array;
-  densities: Float64Array;
-}
-
-const LEAST_ENTERING = 16;
-/** The quadratic model of a logarithm is poor far from its centre, so no density may fall below this share in a step. */
-const DEEPEST_FALL = 0.02;
-const SUFFICIENT_GAIN = 0.01;
-
-/** The objective's slope along each component. At the optimum it is 1 where π > 0, and no more elsewhere. */
-function slopesAt({ likelihoods, shares, counts }: Problem, { pi, densities }: State): Float64Array {
-  const slopes = new Float64Array(pi.length);
-  const perDensity = new Float64Array(shares.length);
-  for (let i = 0; i < shares.length; i++) if (shares[i] > 0) perDensity[i] = shares[i] / densities[i];
-  combineRows(likelihoods, perDensity, slopes);
-  return slopes.map((slope, k) => slope + (counts[k] && counts[k] / pi[k]));
-}
-
-/** The components in use, and the most promising of the others. */
-function workingSet(pi: Float64Array, slopes: Float64Array): number[] {
-  const support = [...pi.keys()].filter((k) => pi[k] > 0 && slopes[k] > 0);
-  const entering = [...pi.keys()].filter((k) => pi[k] === 0 && slopes[k] > 1).sort((j, k) => slopes[k] - slopes[j]);
-  return [...support, ...entering.slice(0, Math.max(LEAST_ENTERING, support.length >> 1))].sort((j, k) => j - k);
-}
-
-/** B, with a row for each working component: √w L / (L π). The Hessian is B B'. */
-function scaledColumns({ likelihoods, roots }: Problem, densities: Float64Array, working: Int32Array): Matrix {
-  const { rows, columns, data } = likelihoods;
-  const scaled = kernelMatrix(working.length, rows);
-  const out = scaled.data;
-  for (let i = 0; i < rows; i++) {
-    if (roots[i] === 0) continue;
-    const scale = roots[i] / densities[i];
-    for (let j = 0; j < working.length; j++) out[j * rows + i] = scale * data[i * columns + working[j]];
+/**
+ * Newton steps with the slopes of the exact rows and the curvature of their approximation, which is so close that each
+ * leaves about a thousandth of the gain before it. Returns false if they do not settle.
+ */
+function finish(problem: Problem, state: State, exactSlopes: () => Float64Array, tolerance: number): boolean {
+  for (let count = 0, lastGain = Infinity; count < MOST_FINISHING_STEPS; count++) {
+    const slopes = withPenalty(exactSlopes(), problem.counts, state.pi);
+    if (!slopes.every(Number.isFinite)) return false;
+    if (slopes.every((slope) => slope <= 1 + tolerance)) return true;
+    const { working, step, promised } = withKernelScope(() => newtonStep(problem, state, slopes));
+    const pi = new Float64Array(slopes.length);
+    for (const [j, k] of working.entries()) pi[k] = Math.max(0, state.pi[k] + step[j]);
+    if (!(promised < lastGain) || problem.counts.some((penalty, k) => penalty > 0 && pi[k] === 0)) return false;
+    const total = sum(pi);
+    state.pi = pi.map((weight) => weight / total);
+    state.densities = densitiesOf(problem.likelihoods, state.pi);
+    if (promised <= tolerance) return true;
+    lastGain = promised;
   }
-  return scaled;
-}
-
-/** For each row, L v / (L π). */
-function relativeDensities(scaled: Matrix, roots: Float64Array, v: Float64Array): Float64Array {
-  const ratios = kernelVector(roots.length);
-  combineRows(scaled, v, ratios);
-  for (let i = 0; i < roots.length; i++) if (roots[i] > 0) ratios[i] /= roots[i];
-  return ratios;
-}
-
-function weightedLogGrowth(weights: Float64Array, changes: Float64Array, length: number): number {
-  let total = 0;
-  for (let i = 0; i < weights.length; i++) {
-    if (weights[i] === 0) continue;
-    if (length * changes[i] < DEEPEST_FALL - 1) return -Infinity;
-    total += weights[i] * Math.log1p(length * changes[i]);
-  }
-  return total;
-}
-
-/** A Newton step on the working set, then a step of EM, which at once mends weights that are far too small. */
-function improve(problem: Problem, state: State, slopes: Float64Array): void {
-  const { shares, roots } = problem;
-  const working = workingSet(state.pi, slopes);
-  const [pi, counts] = [state.pi, problem.counts].map((all) => Float64Array.from(working, (k) => all[k]));
-  const scaled = scaledColumns(problem, state.densities, Int32Array.from(working));
-  const hessian = multiply(scaled, scaled, { transposeB: true });
-  for (const [j, count] of counts.entries()) hessian.data[j * pi.length + j] += count ? count / pi[j] ** 2 : 1e-200;
-  const gradient = Float64Array.from(working, (k) => 1 - slopes[k]);
-  const step = minimiseNonNegative(hessian, gradient, pi).map((target, j) => target - pi[j]);
-
-  const changes = relativeDensities(scaled, roots, step);
-  const weightChanges = step.map((change, j) => counts[j] && change / pi[j]);
-  const promised = -sum(step.map((change, j) => change * gradient[j]));
-  const gainAt = (length: number): number =>
-    weightedLogGrowth(shares, changes, length) + weightedLogGrowth(counts, weightChanges, length) - length * sum(step);
-  let length = 1;
-  while (length > 1e-10 && !(gainAt(length) >= SUFFICIENT_GAIN * length * promised - 1e-15)) length *= 0.6;
-
-  for (let i = 0; i < roots.length; i++) changes[i] = roots[i] / (1 + length * changes[i]);
-  const growth = new Float64Array(pi.length);
-  multiplyVector(scaled, changes, growth);
-  const next = pi.map((weight, j) => (weight + length * step[j]) * growth[j] + counts[j]);
-  const ratios = relativeDensities(scaled, roots, next);
-  for (let i = 0; i < roots.length; i++) state.densities[i] *= ratios[i];
-  state.pi.fill(0);
-  for (const [j, k] of working.entries()) state.pi[k] = next[j];
+  return false;
 }
 
 function weightedLogSum(weights: Float64Array, values: Float64Array): number {
-  return weights.reduce((total, weight, i) => (weight ? total + weight * Math.log(values[i]) : total), 0);
+  let total = 0;
+  for (let i = 0; i < weights.length; i++) if (weights[i]) total += weights[i] * Math.log(values[i]);
+  return total;
 }
 
 /**
@@ -142,7 +65,7 @@ function weightedLogSum(weights: Float64Array, values: Float64Array): number {
  * each row so that its largest is about 1. It may be in single precision, and is copied unless it is a kernel array.
  */
 export function fitMixtureWeights(matrix: Matrix<FloatArray>, options: MixtureWeightsOptions = {}): MixtureWeights {
-  const { tolerance = 1e-9, maxIterations = 500, prior } = options;
+  const { tolerance = 1e-9, maxIterations = 500, prior, exactSlopes } = options;
   const rowWeights = new Float64Array(matrix.rows).fill(1);
   if (options.rowWeights) rowWeights.set(options.rowWeights);
   const priorCounts = new Float64Array(matrix.columns).map((_, k) => (prior?.[k] ?? 1) - 1);
@@ -153,14 +76,17 @@ export function fitMixtureWeights(matrix: Matrix<FloatArray>, options: MixtureWe
     const problem = { likelihoods, shares, counts, roots: shares.map(Math.sqrt) };
     const pi = startingWeights(likelihoods, shares, counts, options.start);
     const state = { pi, densities: densitiesOf(likelihoods, pi) };
-    for (let iterations = 0; ; iterations++) {
+    let [iterations, converged] = [0, false];
+    for (; ; iterations++) {
       const slopes = slopesAt(problem, state);
-      const converged = slopes.every((slope) => slope <= 1 + tolerance);
-      if (converged || iterations >= maxIterations) {
-        const logLikelihood = weightedLogSum(rowWeights, state.densities);
-        return { weights: pi, logLikelihood, penalty: weightedLogSum(priorCounts, pi), iterations, converged };
-      }
+      converged = slopes.every((slope) => slope <= 1 + tolerance);
+      if (converged || iterations >= maxIterations) break;
       withKernelScope(() => improve(problem, state, slopes));
     }
+    if (converged && exactSlopes) {
+      converged = finish(problem, state, () => exactSlopes(state.pi).map((slope) => slope / total), tolerance);
+    }
+    const [logLikelihood, penalty] = [weightedLogSum(rowWeights, state.densities), weightedLogSum(priorCounts, state.pi)];
+    return { weights: state.pi, logLikelihood, penalty, iterations, converged };
   });
 }

@@ -1,4 +1,4 @@
-import { type Matrix, cholesky, solveCholesky, zeros } from '@locusmesh/math';
+import { type Matrix, axpy, cholesky, rowOf, solveCholesky, zeros } from '@locusmesh/math';
 
 /** Neighbours on a grid are collinear to rounding. The ridge damps only the step, so it does not move the optimum. */
 const FIRST_RIDGE = 1e-12;
@@ -37,7 +37,7 @@ function steepestBound({ rows: order, data }: Matrix, slopes: Float64Array, poin
 
 /** The y ≥ 0 that minimises g'(y − start) + ½ (y − start)'H(y − start), by a primal active-set method. */
 export function minimiseNonNegative(hessian: Matrix, gradient: Float64Array, start: Float64Array): Float64Array {
-  const { rows: order, data } = hessian;
+  const order = hessian.rows;
   const [point, slopes] = [start.slice(), gradient.slice()];
   let free = [...point.keys()].filter((k) => point[k] > 0);
   for (let change = 0; change < 20 + 5 * order; change++) {
@@ -51,7 +51,7 @@ export function minimiseNonNegative(hessian: Matrix, gradient: Float64Array, sta
     for (const [i, k] of free.entries()) {
       const move = length * step[i];
       point[k] = k === blocking ? 0 : Math.max(0, point[k] + move);
-      for (let j = 0; j < order; j++) slopes[j] += move * data[k * order + j];
+      axpy(move, rowOf(hessian, k), slopes);
     }
     free = free.filter((k) => point[k] > 0);
     if (blocking >= 0) continue;

@@ -1,10 +1,10 @@
 import { kernelVector, logInto, withKernelScope } from '@locusmesh/math';
-import { type Observations, rangeOf } from './observations';
+import { type Observations, hasEqualErrors, rangeOf } from './observations';
 
 const { exp, floor, imul, log, max, sqrt } = Math;
 
 // A cell's size, in standard errors and in log s. On a million rows, a point-normal prior fitted to such cells was
-// within 0.003 of the greatest log-likelihood.
+// within 0.003 of the greatest log-likelihood, which leaves one or two steps to take on the rows themselves.
 const CELL_WIDTH = 0.05;
 const CELL_HEIGHT = 0.02;
 const LEAST_BINNED_ROWS = 2000;
@@ -143,4 +143,12 @@ export function binned(rows: Observations): Observations {
   if (rows.x.length < LEAST_BINNED_ROWS) return rows;
   const [leastS, mostS] = rangeOf(rows.s);
   return (leastS === mostS && binnedAlongX(rows)) || withKernelScope(() => binnedOnPlane(rows, leastS, mostS));
+}
+
+/**
+ * The rows on which a fit to the bins must end. Bins of rows with one s differ from them only in third moments, and
+ * are as good as the rows themselves.
+ */
+export function rowsToEndOn(rows: Observations, cells: Observations): Observations {
+  return hasEqualErrors(rows) ? cells : rows;
 }

@@ -15,6 +15,11 @@ export function rangeOf(values: Float64Array): [least: number, most: number] {
   return [least, most];
 }
 
+export function hasEqualErrors({ s }: Observations): boolean {
+  for (let i = 1; i < s.length; i++) if (s[i] !== s[0]) return false;
+  return true;
+}
+
 export const asDoubles = (values: ArrayLike<number>): Float64Array =>
   values instanceof Float64Array ? values : Float64Array.from(values);
 

@@ -1,4 +1,5 @@
 // Every prior is a sum of three kinds of piece, each with a posterior in closed form.
+import type { SimpleComponent } from '@locusmesh/math/normal-mixture';
 import { noiseOf } from './noise';
 import { type Mixture, type NormalMixture } from './prior';
 
@@ -82,6 +83,21 @@ export function splitAtZero(pieces: Piece[]): Piece[] {
   return pieces.flatMap((whole) =>
     whole.kind === CUT && whole.a < 0 && whole.b > 0 ? [piece({ ...whole, b: 0 }), piece({ ...whole, a: 0 })] : [whole],
   );
+}
+
+/** The kernels' likelihoods are on the plain scale, so a row whose own sum to less than this needs `Posterior`. */
+export const LEAST_LIKELIHOOD = 1e-100;
+/** A uniform's likelihood is a difference of tails, which keeps 11 digits down to this width in standard errors. */
+const LEAST_WIDTH = 1e-4;
+
+/** The pieces as kernels take them, if all are normals or uniforms, and the largest s for which those are accurate. */
+export function simpleForm(pieces: Piece[]): { components: SimpleComponent[]; largestS: number } | undefined {
+  const uniforms = pieces.filter(({ kind }) => kind === CUT);
+  if (uniforms.some(({ a, b, slope, precision }) => slope || precision || b - a === Infinity)) return undefined;
+  return {
+    components: pieces.map(({ kind, a, b, height, mean, variance }) => (kind === CUT ? { a, b, height } : { mean, variance })),
+    largestS: uniforms.reduce((least, { a, b }) => Math.min(least, b - a), Infinity) / LEAST_WIDTH,
+  };
 }
 
 export function weightOnAtoms(prior: Mixture): number {

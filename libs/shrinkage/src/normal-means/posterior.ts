@@ -4,6 +4,14 @@ import { ATOM, CUT, NORMAL, type Piece } from './pieces';
 
 const { abs, exp, log, max, min, sqrt } = Math;
 
+/** What is reported of one row. */
+export type RowPosterior = Pick<Posterior, 'mean' | 'variance' | 'negative' | 'zero' | 'positive' | 'logLikelihood'>;
+
+/** The local false sign rate. */
+export function lfsrOf({ negative, zero, positive }: RowPosterior): number {
+  return min(1, zero + min(negative, positive));
+}
+
 /** The posterior of θ given x = θ + s · noise. One object serves row after row, and allocates nothing. */
 export class Posterior {
   /** Each piece's posterior probability, mean and variance. */
@@ -103,11 +111,6 @@ export class Posterior {
     this.negative = min(1, negative);
     this.zero = min(1, zero);
     this.positive = min(1, positive);
-  }
-
-  /** The local false sign rate, after `findSigns`. */
-  get lfsr(): number {
-    return min(1, this.zero + min(this.negative, this.positive));
   }
 
   /** P(θ ≤ c) */

@@ -1,0 +1,93 @@
+import { mixtureLikelihoodsKernels } from '../generated/mixture-likelihoods';
+import { inKernelMemory, kernelVector } from '../kernel-memory';
+import { type Matrix, kernelMatrix } from '../matrix';
+import { millsSeries } from './mills-series';
+
+/** A normal, which with no variance is an atom, or a constant density on a finite interval. */
+export type SimpleComponent = { mean: number; variance: number } | { a: number; b: number; height: number };
+
+/** For each row, sums over components of their weight times their likelihood times the power of (θ − centre) / s. */
+export interface MomentSums {
+  /** The power 0, for θ below, at and above zero. */
+  bySign: [negative: Float64Array, zero: Float64Array, positive: Float64Array];
+  firsts: Float64Array;
+  seconds: Float64Array;
+  /** The size of the terms that cancelled in these. */
+  sizes: Float64Array;
+}
+
+/**
+ * Components of a prior on θ, against one block after another of rows x ~ N(θ, s²). Likelihoods are in units of
+ * 1 / (s √2π), and vanish some 38 standard errors away. Make it inside a kernel scope.
+ */
+export class SimpleMixture {
+  private readonly x: Float64Array;
+  private readonly s: Float64Array;
+  private readonly series = inKernelMemory(millsSeries());
+  /** The address of the table for each end of a uniform, and for the centre. Components often share one. */
+  private readonly ends = new Map<number, number>();
+  private readonly sums: Matrix;
+
+  /** `blockRows` is even. `centre` is for `momentSums`. */
+  constructor(
+    private readonly components: readonly SimpleComponent[],
+    private readonly blockRows: number,
+    private readonly centre?: number,
+  ) {
+    [this.x, this.s, this.sums] = [kernelVector(blockRows), kernelVector(blockRows), kernelMatrix(6, blockRows)];
+    const ends = components.flatMap((component) => ('a' in component ? [component.a, component.b] : []));
+    for (const end of new Set(centre === undefined ? ends : [centre, ...ends])) {
+      this.ends.set(end, kernelVector(3 * blockRows).byteOffset);
+    }
+  }
+
+  /** Takes up to a block of rows. The last is repeated to fill it. */
+  load(x: Float64Array, s: Float64Array): void {
+    this.x.set(x);
+    this.s.set(s);
+    this.x.fill(x[x.length - 1], x.length);
+    this.s.fill(s[s.length - 1], s.length);
+    const { tabulateEnd } = mixtureLikelihoodsKernels();
+    for (const [end, table] of this.ends) {
+      tabulateEnd(this.x.byteOffset, this.s.byteOffset, this.blockRows, end, this.series.byteOffset, table);
+    }
+  }
+
+  /** Fills a kernel matrix that has a row for each component, and a column for each row of a block. */
+  likelihoods(out: Matrix): void {
+    const { normalLikelihoods, uniformLikelihoods } = mixtureLikelihoodsKernels();
+    const [x, s, count] = [this.x.byteOffset, this.s.byteOffset, this.blockRows];
+    for (let k = 0, to = out.data.byteOffset; k < this.components.length; k++, to += 8 * count) {
+      const component = this.components[k];
+      if ('a' in component) {
+        const { a, b, height } = component;
+        uniformLikelihoods(s, count, this.tableOf(a), this.tableOf(b), height, to);
+      } else normalLikelihoods(x, s, count, component.mean, component.variance, to);
+    }
+  }
+
+  /** The components must be atoms at the centre, and uniforms on one side of zero. The next call reuses the arrays. */
+  momentSums(weights: readonly number[]): MomentSums {
+    const { addAtom, addUniform } = mixtureLikelihoodsKernels();
+    const { blockRows: count, centre = 0 } = this;
+    const { data } = this.sums;
+    const [negative, zero, positive, firsts, seconds, sizes] = [0, 1, 2, 3, 4, 5].map((k) =>
+      data.subarray(k * count, (k + 1) * count),
+    );
+    const bySign: MomentSums['bySign'] = [negative, zero, positive];
+    const moments = [firsts.byteOffset, seconds.byteOffset, sizes.byteOffset] as const;
+    data.fill(0);
+    for (const [k, component] of this.components.entries()) {
+      if ('a' in component) {
+        const { a, b, height } = component;
+        const [tables, masses] = [[this.tableOf(a), this.tableOf(b), this.tableOf(centre)] as const, a < 0 ? negative : positive];
+        addUniform(this.s.byteOffset, count, ...tables, weights[k] * height, masses.byteOffset, ...moments);
+      } else addAtom(count, this.tableOf(centre), weights[k], bySign[Math.sign(centre) + 1].byteOffset);
+    }
+    return { bySign, firsts, seconds, sizes };
+  }
+
+  private tableOf(end: number): number {
+    return this.ends.get(end) as number;
+  }
+}
