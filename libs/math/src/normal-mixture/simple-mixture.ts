@@ -1,15 +1,17 @@
 import { mixtureLikelihoodsKernels } from '../generated/mixture-likelihoods';
 import { inKernelMemory, kernelVector } from '../kernel-memory';
-import { type Matrix, kernelMatrix } from '../matrix';
+import type { Matrix } from '../matrix';
 import { millsSeries } from './mills-series';
 
 /** A normal, which with no variance is an atom, or a constant density on a finite interval. */
 export type SimpleComponent = { mean: number; variance: number } | { a: number; b: number; height: number };
 
-/** For each row, sums over components of their weight times their likelihood times the power of (θ − centre) / s. */
+/** For each row, sums over components of their weight times their likelihood times a power of (θ − centre) / s. */
 export interface MomentSums {
   /** The power 0, for θ below, at and above zero. */
-  bySign: [negative: Float64Array, zero: Float64Array, positive: Float64Array];
+  negative: Float64Array;
+  zero: Float64Array;
+  positive: Float64Array;
   firsts: Float64Array;
   seconds: Float64Array;
   /** The size of the terms that cancelled in these. */
@@ -26,7 +28,7 @@ export class SimpleMixture {
   private readonly series = inKernelMemory(millsSeries());
   /** The address of the table for each end of a uniform, and for the centre. Components often share one. */
   private readonly ends = new Map<number, number>();
-  private readonly sums: Matrix;
+  private readonly sums: MomentSums;
 
   /** `blockRows` is even. `centre` is for `momentSums`. */
   constructor(
@@ -34,7 +36,9 @@ export class SimpleMixture {
     private readonly blockRows: number,
     private readonly centre?: number,
   ) {
-    [this.x, this.s, this.sums] = [kernelVector(blockRows), kernelVector(blockRows), kernelMatrix(6, blockRows)];
+    const vector = (): Float64Array => kernelVector(blockRows);
+    [this.x, this.s] = [vector(), vector()];
+    this.sums = { negative: vector(), zero: vector(), positive: vector(), firsts: vector(), seconds: vector(), sizes: vector() };
     const ends = components.flatMap((component) => ('a' in component ? [component.a, component.b] : []));
     for (const end of new Set(centre === undefined ? ends : [centre, ...ends])) {
       this.ends.set(end, kernelVector(3 * blockRows).byteOffset);
@@ -48,9 +52,9 @@ export class SimpleMixture {
     this.x.fill(x[x.length - 1], x.length);
     this.s.fill(s[s.length - 1], s.length);
     const { tabulateEnd } = mixtureLikelihoodsKernels();
-    for (const [end, table] of this.ends) {
+    this.ends.forEach((table, end) => {
       tabulateEnd(this.x.byteOffset, this.s.byteOffset, this.blockRows, end, this.series.byteOffset, table);
-    }
+    });
   }
 
   /** Fills a kernel matrix that has a row for each component, and a column for each row of a block. */
@@ -69,22 +73,30 @@ export class SimpleMixture {
   /** The components must be atoms at the centre, and uniforms on one side of zero. The next call reuses the arrays. */
   momentSums(weights: readonly number[]): MomentSums {
     const { addAtom, addUniform } = mixtureLikelihoodsKernels();
-    const { blockRows: count, centre = 0 } = this;
-    const { data } = this.sums;
-    const [negative, zero, positive, firsts, seconds, sizes] = [0, 1, 2, 3, 4, 5].map((k) =>
-      data.subarray(k * count, (k + 1) * count),
-    );
-    const bySign: MomentSums['bySign'] = [negative, zero, positive];
-    const moments = [firsts.byteOffset, seconds.byteOffset, sizes.byteOffset] as const;
-    data.fill(0);
-    for (const [k, component] of this.components.entries()) {
+    const { components, blockRows, sums, centre = 0 } = this;
+    const centres = this.tableOf(centre);
+    for (const sum of Object.values(sums) as Float64Array[]) sum.fill(0);
+    for (let k = 0; k < components.length; k++) {
+      const component = components[k];
       if ('a' in component) {
-        const { a, b, height } = component;
-        const [tables, masses] = [[this.tableOf(a), this.tableOf(b), this.tableOf(centre)] as const, a < 0 ? negative : positive];
-        addUniform(this.s.byteOffset, count, ...tables, weights[k] * height, masses.byteOffset, ...moments);
-      } else addAtom(count, this.tableOf(centre), weights[k], bySign[Math.sign(centre) + 1].byteOffset);
+        addUniform(
+          this.s.byteOffset,
+          blockRows,
+          this.tableOf(component.a),
+          this.tableOf(component.b),
+          centres,
+          weights[k] * component.height,
+          (component.a < 0 ? sums.negative : sums.positive).byteOffset,
+          sums.firsts.byteOffset,
+          sums.seconds.byteOffset,
+          sums.sizes.byteOffset,
+        );
+      } else {
+        const masses = centre < 0 ? sums.negative : centre > 0 ? sums.positive : sums.zero;
+        addAtom(blockRows, centres, weights[k], masses.byteOffset);
+      }
     }
-    return { bySign, firsts, seconds, sizes };
+    return sums;
   }
 
   private tableOf(end: number): number {

@@ -30,8 +30,8 @@ export interface MixtureWeights {
 const MOST_FINISHING_STEPS = 12;
 
 /**
- * Newton steps with the slopes of the exact rows and the curvature of their approximation, which is so close that each
- * leaves about a thousandth of the gain before it. Returns false if they do not settle.
+ * Newton steps with the slopes of the exact rows and the curvature of their approximation, which is so close that one
+ * or two are enough. Returns false if they do not settle.
  */
 function finish(problem: Problem, state: State, exactSlopes: () => Float64Array, tolerance: number): boolean {
   for (let count = 0, lastGain = Infinity; count < MOST_FINISHING_STEPS; count++) {

@@ -6,7 +6,7 @@ import { Posterior, type RowPosterior } from './posterior';
 
 const { abs, log, min } = Math;
 
-const BLOCK_ROWS = 256;
+const BLOCK_ROWS = 512;
 /** The variance is trusted where it is at least this share of the terms that cancelled in it, which leaves 10 digits. */
 const LEAST_REMAINDER = 1e-5;
 /** The kernels hold the centre within 40 standard errors of a row. */
@@ -24,8 +24,8 @@ class SummedPosterior implements RowPosterior {
   constructor(private readonly centre: number) {}
 
   /** Returns false where underflow or cancellation may have cost accuracy. */
-  read({ bySign, firsts, seconds, sizes }: MomentSums, i: number, x: number, s: number): boolean {
-    const total = bySign[0][i] + bySign[1][i] + bySign[2][i];
+  read({ negative, zero, positive, firsts, seconds, sizes }: MomentSums, i: number, x: number, s: number): boolean {
+    const total = negative[i] + zero[i] + positive[i];
     const z = (x - this.centre) / s;
     const offset = firsts[i] / total;
     const spread = seconds[i] / total - offset * offset;
@@ -33,9 +33,9 @@ class SummedPosterior implements RowPosterior {
     if (!(total > LEAST_LIKELIHOOD && abs(z) < FARTHEST_CENTRE && spread >= LEAST_REMAINDER * cancelled)) return false;
     this.mean = this.centre + s * offset;
     this.variance = s * s * spread;
-    this.negative = bySign[0][i] / total;
-    this.zero = bySign[1][i] / total;
-    this.positive = bySign[2][i] / total;
+    this.negative = negative[i] / total;
+    this.zero = zero[i] / total;
+    this.positive = positive[i] / total;
     this.logLikelihood = log(total / s) - LOG_SQRT_2PI;
     return true;
   }
