@@ -97,7 +97,10 @@ export function addUniform(
       highDensity = v128.load(high, 16);
     const shift = f64x2.neg(v128.load(centres));
     const aboutX = f64x2.sub(lowDensity, highDensity);
-    const squareAboutX = f64x2.sub(addProduct(mass, v128.load(low), lowDensity), f64x2.mul(v128.load(high), highDensity));
+    const squareAboutX = f64x2.sub(
+      addProduct(mass, v128.load(low), lowDensity),
+      f64x2.mul(v128.load(high), highDensity),
+    );
     const first = addProduct(aboutX, shift, mass);
     addTo(masses + at, weight, mass);
     addTo(firsts + at, weight, first);

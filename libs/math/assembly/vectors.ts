@@ -32,6 +32,25 @@ export function axpy(scale: f64, x: usize, y: usize, length: i32): void {
   for (; x < end; x += 8, y += 8) store<f64>(y, load<f64>(y) + scale * load<f64>(x));
 }
 
+/** y += a · u + b · v. Returns the new |y|². */
+export function addTwoAndSquare(a: f64, u: usize, b: f64, v: usize, y: usize, length: i32): f64 {
+  const first = f64x2.splat(a),
+    second = f64x2.splat(b);
+  const bytes = (<usize>length) << 3;
+  let squares = f64x2.splat(0);
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) {
+    const change = f64x2.add(f64x2.mul(first, v128.load(u + at)), f64x2.mul(second, v128.load(v + at)));
+    const pair = f64x2.add(v128.load(y + at), change);
+    v128.store(y + at, pair);
+    squares = f64x2.add(squares, f64x2.mul(pair, pair));
+  }
+  if (at === bytes) return sumLanes(squares);
+  const last = load<f64>(y + at) + (a * load<f64>(u + at) + b * load<f64>(v + at));
+  store<f64>(y + at, last);
+  return sumLanes(squares) + last * last;
+}
+
 function loadPair<T>(row: usize, index: usize): v128 {
   if (sizeof<T>() === 4) return f64x2.promote_low_f32x4(v128.load64_zero(row + (index << 2)));
   return v128.load(row + (index << 3));

@@ -50,6 +50,7 @@ export { minimiseScalar } from './optimise';
 export { multiply } from './product';
 export { Random } from './random';
 export {
+  addRankTwo,
   axpy,
   combineRows,
   countNonZero,

@@ -59,6 +59,10 @@ function clear(buffer: ArrayBuffer, start: number, end: number): void {
   else Buffer.from(buffer, start, end - start).fill(ZEROS);
 }
 
+export function clearKernelArray({ buffer, byteOffset, byteLength }: KernelArray): void {
+  clear(buffer as ArrayBuffer, byteOffset, byteOffset + byteLength);
+}
+
 /**
  * A zeroed array that kernels use in place. It lives until the enclosing `withKernelScope` returns or, outside any,
  * until the task ends. Never return one from a library's public function: copy it with `slice()`.

@@ -1,6 +1,6 @@
 import { elementwiseKernels } from './generated/elementwise';
 import { vectorsKernels } from './generated/vectors';
-import { inKernelMemory, isInKernelMemory, withKernelScope } from './kernel-memory';
+import { clearKernelArray, inKernelMemory, isInKernelMemory, withKernelScope } from './kernel-memory';
 import type { FloatArray, Matrix } from './matrix';
 
 // Each function takes any array, and is quickest on kernel arrays, which it need not copy.
@@ -19,7 +19,10 @@ const addressOf = (array: FloatArray): number => inKernelMemory(array).byteOffse
 
 export function dot(x: Float64Array, y: Float64Array): number {
   if (isInKernelMemory(x) && isInKernelMemory(y)) return vectorsKernels().dot(x.byteOffset, y.byteOffset, x.length);
-  return withKernelScope(() => vectorsKernels().dot(addressOf(x), addressOf(y), x.length));
+  return withKernelScope(() => {
+    const first = addressOf(x);
+    return vectorsKernels().dot(first, x === y ? first : addressOf(y), x.length);
+  });
 }
 
 /** y += scale · x */
@@ -117,11 +120,27 @@ export function multiplyVector(matrix: Matrix, x: Float64Array, out: Float64Arra
   });
 }
 
+/**
+ * Adds L'R to a matrix, for L and R of two rows, and returns the new sum of each row's squares. It takes one pass where
+ * a product and the sums would take three. R and the matrix are in kernel memory.
+ */
+export function addRankTwo({ rows, columns, data }: Matrix, left: Matrix, right: Matrix): Float64Array {
+  const { addTwoAndSquare } = vectorsKernels();
+  const [u, v] = [right.data.byteOffset, right.data.byteOffset + 8 * columns];
+  const squares = new Float64Array(rows);
+  for (let i = 0; i < rows; i++) {
+    squares[i] = addTwoAndSquare(left.data[i], u, left.data[rows + i], v, data.byteOffset + 8 * i * columns, columns);
+  }
+  return squares;
+}
+
 /** out = A'w, in double precision whatever the matrix holds. Rows of zero weight are never read. */
 export function combineRows(matrix: Matrix<FloatArray>, weights: Float64Array, out: Float64Array): void {
   const { rows, columns, data } = matrix;
   const rowBytes = columns * data.BYTES_PER_ELEMENT;
-  writingTo(out.fill(0), ({ byteOffset: y }) => {
+  writingTo(out, (reachable) => {
+    const y = reachable.byteOffset;
+    clearKernelArray(reachable);
     const base = addressOf(data);
     const add = data.BYTES_PER_ELEMENT === 4 ? vectorsKernels().addFourSingleRows : vectorsKernels().addFourRows;
     const at = [0, 0, 0, 0];

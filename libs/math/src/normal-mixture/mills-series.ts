@@ -12,7 +12,9 @@ function chebyshevCoefficients(): number[] {
   });
   // Whole turns are taken off in integers, where that is exact.
   const wave = (k: number, j: number): number => Math.cos((Math.PI * ((k * (2 * j + 1)) % (4 * TERMS))) / (2 * TERMS));
-  return values.map((_, k) => (values.reduce((total, value, j) => total + value * wave(k, j), 0) * (k ? 2 : 1)) / TERMS);
+  return values.map(
+    (_, k) => (values.reduce((total, value, j) => total + value * wave(k, j), 0) * (k ? 2 : 1)) / TERMS,
+  );
 }
 
 function powerSeries(): Float64Array {

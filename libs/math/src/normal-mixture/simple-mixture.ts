@@ -38,7 +38,14 @@ export class SimpleMixture {
   ) {
     const vector = (): Float64Array => kernelVector(blockRows);
     [this.x, this.s] = [vector(), vector()];
-    this.sums = { negative: vector(), zero: vector(), positive: vector(), firsts: vector(), seconds: vector(), sizes: vector() };
+    this.sums = {
+      negative: vector(),
+      zero: vector(),
+      positive: vector(),
+      firsts: vector(),
+      seconds: vector(),
+      sizes: vector(),
+    };
     const ends = components.flatMap((component) => ('a' in component ? [component.a, component.b] : []));
     for (const end of new Set(centre === undefined ? ends : [centre, ...ends])) {
       this.ends.set(end, kernelVector(3 * blockRows).byteOffset);

@@ -54,7 +54,8 @@ export function fitEbnmPrior(rows: Observations, settings: EbnmSettings, previou
   const { priorFamily, gInit } = settings;
   if (priorFamily === 'horseshoe') requireEqualErrors(rows);
   if (gInit && settings.fixG) return { prior: gInit, df: 0, converged: true };
-  if (FAMILIES[priorFamily].kind === 'parametric') return withKernelScope(() => fitParametric(rows, settings, previous));
+  if (FAMILIES[priorFamily].kind === 'parametric')
+    return withKernelScope(() => fitParametric(rows, settings, previous));
   if (priorFamily === 'deconvolver') {
     const grid = (gInit as NormalMixture | undefined) ?? evenGrid(rows, settings.scale?.[0], false);
     return fitDeconvolver(rows, grid, settings);

@@ -5,10 +5,9 @@ import {
   combineRows,
   kernelMatrix,
   multiplyVector,
-  sum,
   toDoubleMatrix,
 } from '@locusmesh/math';
-import { type BySide, COLUMNS, ROWS, type Side } from './factor';
+import { type BySide, COLUMNS, ROWS, type Side, entrywise, lengthOf, totalOf } from './factor';
 
 export interface FlashData {
   /** NaN where missing. */
@@ -62,16 +61,25 @@ export class Observed {
   }
 
   /** For each entry of `side`, the sum over the other side of the matrix times v. */
-  times(matrix: Matrix, side: Side, v: Float64Array): Float64Array {
-    const product = new Float64Array(this.sizes[side]);
-    if (side === this.short) multiplyVector(matrix, v, product);
-    else combineRows(matrix, v, product);
-    return product;
+  times(
+    matrix: Matrix,
+    side: Side,
+    v: Float64Array,
+    into: Float64Array = new Float64Array(this.sizes[side]),
+  ): Float64Array {
+    if (side === this.short) multiplyVector(matrix, v, into);
+    else combineRows(matrix, v, into);
+    return into;
   }
 
   /** The same for W. */
   weigh(side: Side, v: Float64Array): Float64Array {
-    return this.weights ? this.times(this.weights, side, v) : new Float64Array(this.sizes[side]).fill(sum(v));
+    return this.weights ? this.times(this.weights, side, v) : new Float64Array(this.sizes[side]).fill(totalOf(v));
+  }
+
+  /** The same for the squares of v. */
+  weighSquares(side: Side, v: Float64Array): Float64Array {
+    return this.weights ? this.weigh(side, entrywise(v, v)) : new Float64Array(this.sizes[side]).fill(lengthOf(v) ** 2);
   }
 
   private errorMatrix(): Float64Array | undefined {

@@ -1,3 +1,4 @@
+import { dot, multiplyEntries, sum } from '@locusmesh/math';
 import type { Prior } from '../normal-means/prior';
 
 /** The data's rows, which have the loadings, or its columns, which have the factors. */
@@ -21,7 +22,7 @@ export type Factor = Readonly<BySide<FlashSide>>;
 
 export function entrywise(u: Float64Array, v: Float64Array): Float64Array {
   const product = new Float64Array(u.length);
-  for (let i = 0; i < u.length; i++) product[i] = u[i] * v[i];
+  multiplyEntries(u, v, product);
   return product;
 }
 
@@ -40,11 +41,18 @@ function isAllZero(vector: Float64Array): boolean {
 
 export const isZero = (factor: Factor): boolean => factor.some(({ mean }) => isAllZero(mean));
 
-export function lengthOf(vector: Float64Array): number {
-  let squares = 0;
-  for (let i = 0; i < vector.length; i++) squares += vector[i] * vector[i];
-  return Math.sqrt(squares);
+/** A function of a vector that is worked out once for each, as a factor's vectors never change. */
+function remembered(measure: (vector: Float64Array) => number): (vector: Float64Array) => number {
+  const known = new WeakMap<Float64Array, number>();
+  return (vector) => {
+    const value = known.get(vector) ?? measure(vector);
+    known.set(vector, value);
+    return value;
+  };
 }
+
+export const totalOf = remembered(sum);
+export const lengthOf = remembered((vector) => Math.sqrt(dot(vector, vector)));
 
 /** ‖E l‖ ‖E f‖ */
 export const sizeOf = ([l, f]: Factor): number => lengthOf(l.mean) * lengthOf(f.mean);

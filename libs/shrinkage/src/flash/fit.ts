@@ -86,12 +86,13 @@ export function startingFactors(model: Model, { l, f }: FlashStart = { l: [], f:
   });
 }
 
+function setColumn({ rows, columns, data }: Matrix, column: number, vector: Float64Array, scale: number): void {
+  for (let i = 0; i < rows; i++) data[i * columns + column] = scale * vector[i];
+}
+
 function asColumns(rows: number, vectors: Float64Array[], scaleOf: (vector: Float64Array) => number): Matrix {
   const matrix = zeros(rows, vectors.length);
-  for (const [k, vector] of vectors.entries()) {
-    const scale = scaleOf(vector);
-    for (let i = 0; i < rows; i++) matrix.data[i * vectors.length + k] = scale * vector[i];
-  }
+  for (const [k, vector] of vectors.entries()) setColumn(matrix, k, vector, scaleOf(vector));
   return matrix;
 }
 

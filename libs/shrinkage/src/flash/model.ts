@@ -1,4 +1,4 @@
-import { LOG_SQRT_2PI, maximum, sum } from '@locusmesh/math';
+import { LOG_SQRT_2PI, kernelVector, logInto, maximum, scaleInto, sum } from '@locusmesh/math';
 import { posteriorMoments } from '../normal-means/moments';
 import type { Observations } from '../normal-means/observations';
 import type { Prior } from '../normal-means/prior';
@@ -14,6 +14,7 @@ import {
   isZero,
   otherSide,
   sizeOf,
+  totalOf,
   zeroFactor,
 } from './factor';
 import type { NoiseModel, Precision } from './precision';
@@ -32,35 +33,57 @@ export interface State {
 const LEAST_SIZE = 1e-7;
 /** An entry that the other side tells nothing about gets this share of the greatest precision. */
 const LEAST_PRECISION = 1e-20;
+/** Below this precision, the other side is as good as zero. */
+const NO_PRECISION = 1e-260;
+
+/** Σ log s + E(θ − x)² / 2s²: minus the expected log-likelihood, without its 2π terms. */
+function expectedMisfit({ x, s, hasOneError }: Observations, mean: Float64Array, variance: Float64Array): number {
+  let squares = 0;
+  if (hasOneError) {
+    for (let i = 0; i < x.length; i++) squares += variance[i] + (mean[i] - x[i]) * (mean[i] - x[i]);
+    return x.length * log(s[0]) + (0.5 * squares) / s[0] / s[0];
+  }
+  for (let i = 0; i < x.length; i++) squares += (variance[i] + (mean[i] - x[i]) * (mean[i] - x[i])) / (s[i] * s[i]);
+  const logs = new Float64Array(s.length);
+  logInto(s, logs);
+  return sum(logs) + 0.5 * squares;
+}
+
+function addSquares(values: Float64Array, target: Float64Array): void {
+  for (let i = 0; i < values.length; i++) target[i] += values[i] * values[i];
+}
 
 function solve(rows: Observations, solver: Solver, previous?: Prior): FlashSide {
-  const { x, s } = rows;
   const { prior: g, penalty = 0 } = solver.fit(rows, previous);
-  const { mean, variance: secondMoment, logLikelihood } = posteriorMoments(g, rows);
-  let kl = logLikelihood + penalty + x.length * LOG_SQRT_2PI;
-  // Without missing entries s is often the same in every row.
-  for (let i = 0, lastS = 0, logS = 0, halfPrecision = 0; i < x.length; i++) {
-    if (s[i] !== lastS) {
-      lastS = s[i];
-      logS = log(lastS);
-      halfPrecision = 0.5 / (lastS * lastS);
-    }
-    kl += logS + halfPrecision * (secondMoment[i] + (mean[i] - x[i]) * (mean[i] - x[i]));
-    secondMoment[i] += mean[i] * mean[i];
+  const { mean, variance, logLikelihood } = posteriorMoments(g, rows);
+  const kl = logLikelihood + penalty + rows.x.length * LOG_SQRT_2PI + expectedMisfit(rows, mean, variance);
+  addSquares(mean, variance);
+  return { mean, secondMoment: variance, kl, g };
+}
+
+/** Finds x and s from Σ τ R f and Σ τ f², both without this side's own scales. */
+function estimateInto({ x, s }: Observations, products: Float64Array, weights: Float64Array, own?: Float64Array): void {
+  const least = LEAST_PRECISION * maximum(weights);
+  for (let i = 0; i < x.length; i++) {
+    const variance = 1 / max(least, weights[i]);
+    x[i] = products[i] * variance;
+    s[i] = sqrt(own ? variance / own[i] : variance);
   }
-  return { mean, secondMoment, kl, g };
 }
 
 /** The steps of flash (Wang and Stephens 2021). Each takes a state and returns another. */
 export class Model {
   readonly zero: Factor;
   private readonly leastSize: number;
+  /** Room for each side's normal-means problem. */
+  private readonly problems: Observations[];
 
   constructor(
     readonly observed: Observed,
     readonly noise: NoiseModel,
   ) {
     this.zero = zeroFactor(observed.sizes);
+    this.problems = observed.sizes.map((size) => ({ x: kernelVector(size), s: kernelVector(size) }));
     this.leastSize = LEAST_SIZE * sqrt(sum(observed.squares[ROWS]));
   }
 
@@ -104,21 +127,16 @@ export class Model {
   private normalMeans(side: Side, other: FlashSide, { scales }: Precision): Observations | undefined {
     const [own, others] = [scales[side], scales[otherSide(side)]];
     const scaled = (v: Float64Array): Float64Array => (others ? entrywise(v, others) : v);
-    const weights = this.observed.weigh(side, scaled(other.secondMoment));
-    const least = LEAST_PRECISION * (this.observed.weights ? maximum(weights) : weights[0]);
-    if (!(least > 1e-280)) return undefined;
-    const x = this.noise.residuals.times(side, scaled(other.mean)).slice();
-    if (!own && !this.observed.weights) {
-      const variance = 1 / weights[0];
-      for (let i = 0; i < x.length; i++) x[i] *= variance;
-      return { x, s: weights.fill(sqrt(variance)) };
+    const [rows, seconds] = [this.problems[side], scaled(other.secondMoment)];
+    const weights = own || this.observed.weights ? this.observed.weigh(side, seconds) : undefined;
+    const precision = weights ? maximum(weights) : totalOf(seconds);
+    if (!(precision > NO_PRECISION)) return undefined;
+    const products = this.noise.residuals.times(side, scaled(other.mean));
+    if (weights) {
+      estimateInto(rows, products, weights, own);
+      return rows;
     }
-    const s = weights;
-    for (let i = 0; i < x.length; i++) {
-      const variance = 1 / max(least, weights[i]);
-      x[i] *= variance;
-      s[i] = sqrt(own ? variance / own[i] : variance);
-    }
-    return { x, s };
+    scaleInto(1 / precision, products, rows.x);
+    return { x: rows.x, s: rows.s.fill(sqrt(1 / precision)), hasOneError: true };
   }
 }

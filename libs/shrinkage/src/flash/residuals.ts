@@ -1,17 +1,49 @@
-import { type Matrix, axpy, dot, kernelMatrix, multiply, rowOf, withKernelScope } from '@locusmesh/math';
+import {
+  type Matrix,
+  addRankTwo,
+  axpy,
+  dot,
+  kernelMatrix,
+  kernelVector,
+  multiply,
+  rowOf,
+  withKernelScope,
+} from '@locusmesh/math';
 import type { Observed } from './data';
-import { type BySide, type Factor, type Side, entrywise, isZero, otherSide } from './factor';
+import { type BySide, COLUMNS, type Factor, ROWS, type Side, entrywise, isZero, otherSide } from './factor';
 
 /** A rank-one matrix, and its multiple. */
 type Term = [vectors: BySide<Float64Array>, multiple: number];
 
 const meansOf = ([l, f]: Factor): BySide<Float64Array> => [l.mean, f.mean];
 
+function addWeighted(target: Float64Array, weights: Float64Array, values: Float64Array): void {
+  for (let at = 0; at < target.length; at++) target[at] += weights[at] * values[at];
+}
+
+/** Adds each (W R)² / W to the sum of its row, or of its column. */
+function addUnweightedSquares(
+  { rows, columns, data }: Matrix,
+  weights: Float64Array | undefined,
+  isByRow: boolean,
+  sums: Float64Array,
+): void {
+  for (let i = 0, at = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++, at++) {
+      const weight = weights ? weights[at] : 1;
+      if (weight > 0) sums[isByRow ? i : j] += (data[at] * data[at]) / weight;
+    }
+  }
+}
+
 /** The data less the means of some factors, times W. While one factor is updated, it holds all the others. */
 export class Residuals {
   readonly matrix: Matrix;
   private held = new Set<Factor>();
-  private lastProduct?: { side: Side; v: Float64Array; product: Float64Array };
+  private readonly products: BySide<Float64Array>;
+  private lastProduct?: { side: Side; v: Float64Array };
+  /** The sum of the squares of each row of the matrix, if its last change gave them. */
+  private rowSquares?: Float64Array;
   private heldSquares?: Float64Array;
   private readonly variances = new WeakMap<Factor, Float64Array>();
 
@@ -21,6 +53,7 @@ export class Residuals {
     private readonly margin: Side,
   ) {
     this.matrix = observed.newMatrix();
+    this.products = [kernelVector(observed.sizes[ROWS]), kernelVector(observed.sizes[COLUMNS])];
     this.matrix.data.set(observed.values.data);
   }
 
@@ -30,17 +63,18 @@ export class Residuals {
     const leaving = [...this.held].filter((factor) => !wanted.has(factor)).map((factor): Term => [meansOf(factor), 1]);
     const coming = [...wanted].filter((factor) => !this.held.has(factor)).map((factor): Term => [meansOf(factor), -1]);
     if (!leaving.length && !coming.length) return;
-    this.add(this.matrix, [...leaving, ...coming]);
+    this.rowSquares = this.add(this.matrix, [...leaving, ...coming]);
     this.held = wanted;
     this.lastProduct = this.heldSquares = undefined;
   }
 
-  /** For each entry of `side`, Σ W R v over the other side. The result must not be changed. */
+  /** For each entry of `side`, Σ W R v over the other side. The next call overwrites the result, and no caller may. */
   times(side: Side, v: Float64Array): Float64Array {
     if (this.lastProduct?.side !== side || this.lastProduct.v !== v) {
-      this.lastProduct = { side, v, product: this.observed.times(this.matrix, side, v) };
+      this.observed.times(this.matrix, side, v, this.products[side]);
+      this.lastProduct = { side, v };
     }
-    return this.lastProduct.product;
+    return this.products[side];
   }
 
   /** For each entry of the margin, the sum of W times the expected squared residual, with one more factor taken off. */
@@ -70,38 +104,38 @@ export class Residuals {
     return squares;
   }
 
-  /** target += W ∘ Σ terms */
-  private add(target: Matrix, terms: Term[]): void {
+  /** target += W ∘ Σ terms. Returns the sums of its rows' squares where they cost nothing more. */
+  private add(target: Matrix, terms: Term[]): Float64Array | undefined {
     const { short, weights } = this.observed;
-    withKernelScope(() => {
-      const [left, right] = [kernelMatrix(terms.length, target.rows), kernelMatrix(terms.length, target.columns)];
+    const count = Math.max(2, terms.length);
+    return withKernelScope(() => {
+      const [left, right] = [kernelMatrix(count, target.rows), kernelMatrix(count, target.columns)];
       for (const [k, [vectors, multiple]] of terms.entries()) {
         axpy(multiple, vectors[short], rowOf(left, k));
         rowOf(right, k).set(vectors[otherSide(short)]);
       }
+      if (!weights && count === 2) return addRankTwo(target, left, right);
       const into = weights ? this.observed.newMatrix() : target;
       multiply(left, right, { transposeA: true, into, accumulate: true });
-      if (!weights) return;
-      for (let at = 0; at < into.data.length; at++) target.data[at] += weights.data[at] * into.data[at];
+      if (weights) addWeighted(target.data, weights.data, into.data);
+      return undefined;
     });
   }
 
   private squaresOfHeld(): Float64Array {
+    const squares = this.squaresOfMatrix();
+    for (const factor of this.held) axpy(1, this.varianceOf(factor), squares);
+    return squares;
+  }
+
+  private squaresOfMatrix(): Float64Array {
     const { matrix, margin } = this;
     const { weights, short, sizes } = this.observed;
     const squares = new Float64Array(sizes[margin]);
-    for (let i = 0; i < matrix.rows; i++) {
-      const row = rowOf(matrix, i);
-      if (margin === short && !weights) {
-        squares[i] = dot(row, row);
-        continue;
-      }
-      for (let j = 0; j < row.length; j++) {
-        const weight = weights ? weights.data[i * row.length + j] : 1;
-        if (weight > 0) squares[margin === short ? i : j] += (row[j] * row[j]) / weight;
-      }
+    if (margin === short && !weights) {
+      return this.rowSquares?.slice() ?? squares.map((_, i) => dot(rowOf(matrix, i), rowOf(matrix, i)));
     }
-    for (const factor of this.held) axpy(1, this.varianceOf(factor), squares);
+    addUnweightedSquares(matrix, weights?.data, margin === short, squares);
     return squares;
   }
 
@@ -111,9 +145,7 @@ export class Residuals {
     if (known) return known;
     const { margin, observed } = this;
     const [own, other] = [factor[margin], factor[otherSide(margin)]];
-    const [seconds, squares] = [other.secondMoment, entrywise(other.mean, other.mean)].map((v) =>
-      observed.weigh(margin, v),
-    );
+    const [seconds, squares] = [observed.weigh(margin, other.secondMoment), observed.weighSquares(margin, other.mean)];
     const variance = own.mean.map((mean, j) => own.secondMoment[j] * seconds[j] - mean * mean * squares[j]);
     this.variances.set(factor, variance);
     return variance;

@@ -21,15 +21,20 @@ const [FIRST_LEAP, LEAP_GROWTH, LONGEST_LEAP] = [0.5, 1.2, 2];
 
 const better = (before: State, after: State): State => (after.objective >= before.objective ? after : before);
 
+function carryOn(mean: Float64Array, secondMoment: Float64Array, meanBefore: Float64Array, leap: number): void {
+  for (let i = 0; i < mean.length; i++) {
+    const variance = secondMoment[i] - mean[i] * mean[i];
+    const moved = mean[i] + leap * (mean[i] - meanBefore[i]);
+    mean[i] = moved;
+    secondMoment[i] = moved * moved + (variance > 0 ? variance : 0);
+  }
+}
+
 /** Carries the means on along their last move, and keeps the variances. */
 function leapFrom(before: FlashSide, now: FlashSide, leap: number): FlashSide {
-  const [mean, secondMoment] = [now.mean.slice(), now.secondMoment.slice()];
-  for (let i = 0; i < mean.length; i++) {
-    const variance = Math.max(0, secondMoment[i] - mean[i] * mean[i]);
-    mean[i] += leap * (mean[i] - before.mean[i]);
-    secondMoment[i] = mean[i] * mean[i] + variance;
-  }
-  return { ...now, mean, secondMoment };
+  const side = { ...now, mean: now.mean.slice(), secondMoment: now.secondMoment.slice() };
+  carryOn(side.mean, side.secondMoment, before.mean, leap);
+  return side;
 }
 
 /** The solvers of the factors to update, by their index, in order. */

@@ -8,7 +8,7 @@ import {
   multiplyVector,
   withKernelScope,
 } from '@locusmesh/math';
-import { type BySide, COLUMNS, type Factor, ROWS, type Side, certain, entrywise, lengthOf } from './factor';
+import { type BySide, COLUMNS, type Factor, ROWS, type Side, certain } from './factor';
 import type { Residuals } from './residuals';
 
 export type InitFn = 'udv_si' | 'udv_si_svd' | 'udv_svd' | 'udv_random';
@@ -21,7 +21,7 @@ const LEAST_TURN = 1e-10;
 const LARGEST_GRAM = 200;
 
 function normalised(vector: Float64Array): Float64Array {
-  const length = lengthOf(vector) || 1;
+  const length = Math.sqrt(dot(vector, vector)) || 1;
   return vector.map((value) => value / length);
 }
 
@@ -62,7 +62,7 @@ function leadingVector(residuals: Residuals, random: Random): Float64Array {
 
 /** The least-squares values of one side given the other, kept to a sign if that is not 0. */
 function regress(residuals: Residuals, side: Side, other: Float64Array, sign = 0): Float64Array {
-  const weights = residuals.observed.weigh(side, entrywise(other, other));
+  const weights = residuals.observed.weighSquares(side, other);
   return residuals
     .times(side, other)
     .map((product, i) => (weights[i] > 0 && sign * product >= 0 ? product / weights[i] : 0));

@@ -86,7 +86,10 @@ export function fitMixtureWeights(matrix: Matrix<FloatArray>, options: MixtureWe
     if (converged && exactSlopes) {
       converged = finish(problem, state, () => exactSlopes(state.pi).map((slope) => slope / total), tolerance);
     }
-    const [logLikelihood, penalty] = [weightedLogSum(rowWeights, state.densities), weightedLogSum(priorCounts, state.pi)];
+    const [logLikelihood, penalty] = [
+      weightedLogSum(rowWeights, state.densities),
+      weightedLogSum(priorCounts, state.pi),
+    ];
     return { weights: state.pi, logLikelihood, penalty, iterations, converged };
   });
 }

@@ -1,5 +1,15 @@
 // The steps of sequential quadratic programming for mixture weights.
-import { type FloatArray, type Matrix, combineRows, kernelMatrix, kernelVector, multiply, multiplyVector, sum } from '@locusmesh/math';
+import {
+  type FloatArray,
+  type Matrix,
+  combineRows,
+  kernelMatrix,
+  kernelVector,
+  multiply,
+  multiplyEntries,
+  multiplyVector,
+  sum,
+} from '@locusmesh/math';
 import { minimiseNonNegative } from './quadratic';
 
 /** Row weights and the prior's counts are scaled to sum to 1 together. */
@@ -94,14 +104,8 @@ export function newtonStep(problem: Problem, state: State, slopes: Float64Array)
   return { working, pi, counts, step, scaled, promised: -sum(step.map((change, j) => change * gradient[j])) };
 }
 
-// The loops over rows are functions of their own, so that V8 need not compile their long caller to speed them up.
-
 function overGrownDensities(roots: Float64Array, changes: Float64Array, length: number): void {
   for (let i = 0; i < roots.length; i++) changes[i] = roots[i] / (1 + length * changes[i]);
-}
-
-function multiplyEntries(target: Float64Array, factors: Float64Array): void {
-  for (let i = 0; i < target.length; i++) target[i] *= factors[i];
 }
 
 /** A Newton step on the working set, then a step of EM, which at once mends weights that are far too small. */
@@ -119,8 +123,7 @@ export function improve(problem: Problem, state: State, slopes: Float64Array): v
   const growth = new Float64Array(pi.length);
   multiplyVector(scaled, changes, growth);
   const next = pi.map((weight, j) => (weight + length * step[j]) * growth[j] + counts[j]);
-  multiplyEntries(state.densities, relativeDensities(scaled, roots, next));
+  multiplyEntries(state.densities, relativeDensities(scaled, roots, next), state.densities);
   state.pi.fill(0);
   for (const [j, k] of working.entries()) state.pi[k] = next[j];
 }
-

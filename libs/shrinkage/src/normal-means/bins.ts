@@ -75,15 +75,9 @@ function centresOf({ count, data }: Cells): Observations {
   return { x, s, weights };
 }
 
-/** With one s and a modest range, the cells are a plain histogram. */
-function binnedAlongX({ x, s, weights }: Observations): Observations | undefined {
-  const [least, most] = rangeOf(x);
-  const width = CELL_WIDTH * s[0];
-  const first = floor(least / width + 0.5) - 1;
-  const count = floor(most / width + 0.5) - first + 2;
-  if (count > x.length) return undefined;
+/** For each cell, its weight and the weighted sums of its rows' offsets and their squares, all in widths. */
+function histogram({ x, weights }: Observations, perWidth: number, first: number, count: number): Float64Array {
   const sums = new Float64Array(3 * count);
-  const perWidth = 1 / width;
   for (let i = 0; i < x.length; i++) {
     const weight = weights ? weights[i] : 1;
     const position = x[i] * perWidth - first;
@@ -93,6 +87,18 @@ function binnedAlongX({ x, s, weights }: Observations): Observations | undefined
     sums[3 * cell + 1] += weight * offset;
     sums[3 * cell + 2] += weight * offset * offset;
   }
+  return sums;
+}
+
+/** With one s and a modest range, the cells are a plain histogram. */
+function binnedAlongX(rows: Observations): Observations | undefined {
+  const { x, s } = rows;
+  const [least, most] = rangeOf(x);
+  const width = CELL_WIDTH * s[0];
+  const first = floor(least / width + 0.5) - 1;
+  const count = floor(most / width + 0.5) - first + 2;
+  if (count > x.length) return undefined;
+  const sums = histogram(rows, 1 / width, first, count);
   const cells = { x: new Float64Array(count), s: new Float64Array(count), weights: new Float64Array(count) };
   let taken = 0;
   for (let cell = 0; cell < count; cell++) {
@@ -106,8 +112,9 @@ function binnedAlongX({ x, s, weights }: Observations): Observations | undefined
   return { x: cells.x.subarray(0, taken), s: cells.s.subarray(0, taken), weights: cells.weights.subarray(0, taken) };
 }
 
-function binnedOnPlane(rows: Observations, leastS: number, mostS: number): Observations {
+function binnedOnPlane(rows: Observations): Observations {
   const { x, s, weights } = rows;
+  const [leastS, mostS] = rangeOf(s);
   const cells = new Cells();
   const perWidths = new Float64Array(log(mostS / leastS) / CELL_HEIGHT + 2).map(
     (_, level) => 1 / (CELL_WIDTH * leastS * exp(level * CELL_HEIGHT)),
@@ -141,8 +148,7 @@ function binnedOnPlane(rows: Observations, leastS: number, mostS: number): Obser
 /** Merges rows of nearly the same x and s, for fitting a prior. Few or scattered rows come back as they are. */
 export function binned(rows: Observations): Observations {
   if (rows.x.length < LEAST_BINNED_ROWS) return rows;
-  const [leastS, mostS] = rangeOf(rows.s);
-  return (leastS === mostS && binnedAlongX(rows)) || withKernelScope(() => binnedOnPlane(rows, leastS, mostS));
+  return (hasEqualErrors(rows) && binnedAlongX(rows)) || withKernelScope(() => binnedOnPlane(rows));
 }
 
 /**
@@ -150,5 +156,5 @@ export function binned(rows: Observations): Observations {
  * are as good as the rows themselves.
  */
 export function rowsToEndOn(rows: Observations, cells: Observations): Observations {
-  return hasEqualErrors(rows) ? cells : rows;
+  return cells === rows || hasEqualErrors(rows) ? cells : rows;
 }

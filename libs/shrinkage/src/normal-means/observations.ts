@@ -3,6 +3,8 @@ export interface Observations {
   x: Float64Array;
   s: Float64Array;
   weights?: Float64Array;
+  /** Set where it is already known that every s is the same. */
+  hasOneError?: true;
 }
 
 export function rangeOf(values: Float64Array): [least: number, most: number] {
@@ -15,7 +17,8 @@ export function rangeOf(values: Float64Array): [least: number, most: number] {
   return [least, most];
 }
 
-export function hasEqualErrors({ s }: Observations): boolean {
+export function hasEqualErrors({ s, hasOneError }: Observations): boolean {
+  if (hasOneError) return true;
   for (let i = 1; i < s.length; i++) if (s[i] !== s[0]) return false;
   return true;
 }

@@ -95,7 +95,9 @@ export function simpleForm(pieces: Piece[]): { components: SimpleComponent[]; la
   const uniforms = pieces.filter(({ kind }) => kind === CUT);
   if (uniforms.some(({ a, b, slope, precision }) => slope || precision || b - a === Infinity)) return undefined;
   return {
-    components: pieces.map(({ kind, a, b, height, mean, variance }) => (kind === CUT ? { a, b, height } : { mean, variance })),
+    components: pieces.map(({ kind, a, b, height, mean, variance }) =>
+      kind === CUT ? { a, b, height } : { mean, variance },
+    ),
     largestS: uniforms.reduce((least, { a, b }) => Math.min(least, b - a), Infinity) / LEAST_WIDTH,
   };
 }

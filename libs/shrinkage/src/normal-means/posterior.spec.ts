@@ -6,7 +6,7 @@ import { componentsAround } from './components';
 import { fitMixture } from './fit-mixture';
 import { posteriorMoments } from './moments';
 import { piecesOf, splitAtZero } from './pieces';
-import { Posterior } from './posterior';
+import { Posterior, lfsrOf } from './posterior';
 import { checkedPrior } from './prior';
 import { Quantiles } from './quantiles';
 
@@ -59,7 +59,7 @@ describe('Posterior', () => {
       expect(posterior.mean).toBeCloseTo(sign * (1 - 1 / 5000), 9);
       expect(posterior.variance * 5000 ** 2).toBeCloseTo(1, 5);
       const strong = conditioned({ type: 'normalmix', pi: [1], mean: [0], sd: [1e6] }, sign * 12, 1);
-      expect(strong.lfsr / 1.776482e-33).toBeCloseTo(1, 5);
+      expect(lfsrOf(strong) / 1.776482e-33).toBeCloseTo(1, 5);
     }
   });
 
