@@ -29,6 +29,20 @@ export interface MixtureWeights {
 
 const MOST_FINISHING_STEPS = 12;
 
+function iterate(
+  problem: Problem,
+  state: State,
+  tolerance: number,
+  maxIterations: number,
+): Pick<MixtureWeights, 'iterations' | 'converged'> {
+  for (let iterations = 0; ; iterations++) {
+    const slopes = slopesAt(problem, state);
+    const converged = slopes.every((slope) => slope <= 1 + tolerance);
+    if (converged || iterations >= maxIterations) return { iterations, converged };
+    withKernelScope(() => improve(problem, state, slopes));
+  }
+}
+
 /**
  * Newton steps with the slopes of the exact rows and the curvature of their approximation, which is so close that one
  * or two are enough. Returns false if they do not settle.
@@ -76,16 +90,9 @@ export function fitMixtureWeights(matrix: Matrix<FloatArray>, options: MixtureWe
     const problem = { likelihoods, shares, counts, roots: shares.map(Math.sqrt) };
     const pi = startingWeights(likelihoods, shares, counts, options.start);
     const state = { pi, densities: densitiesOf(likelihoods, pi) };
-    let [iterations, converged] = [0, false];
-    for (; ; iterations++) {
-      const slopes = slopesAt(problem, state);
-      converged = slopes.every((slope) => slope <= 1 + tolerance);
-      if (converged || iterations >= maxIterations) break;
-      withKernelScope(() => improve(problem, state, slopes));
-    }
-    if (converged && exactSlopes) {
-      converged = finish(problem, state, () => exactSlopes(state.pi).map((slope) => slope / total), tolerance);
-    }
+    const { iterations, converged: isSettled } = iterate(problem, state, tolerance, maxIterations);
+    const finalSlopes = exactSlopes && (() => exactSlopes(state.pi).map((slope) => slope / total));
+    const converged = isSettled && (!finalSlopes || finish(problem, state, finalSlopes, tolerance));
     const [logLikelihood, penalty] = [
       weightedLogSum(rowWeights, state.densities),
       weightedLogSum(priorCounts, state.pi),
