@@ -5,7 +5,7 @@ const [PLUS, MINUS, EQUALS, AT] = [43, 45, 61, 64];
 const HARMLESS = /^([+-](\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|[+-]inf|[-+?0]+|[=@]|-[/:_]\w*)$/i;
 
 /** The apostrophes that `guarded` adds, in a table's text. */
-export const GUARDS = /(?<=^|[\t,;"])'(?=[=+\-@])/gm;
+export const GUARDS = /'(?=[=+\-@])(?<=(?:^|[\t,;"])')/gm;
 
 export const mayOpenFormula = (code: number): boolean =>
   code === EQUALS || code === MINUS || code === PLUS || code === AT;

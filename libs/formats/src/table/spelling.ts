@@ -1,10 +1,10 @@
 // Brings blocks of a table to one spelling before they are split, so that code which works on bytes sees it too.
 import { isAscii } from 'node:buffer';
 import { decodeNames } from '../bytes/code-pages';
-import { GUARDS } from './formulas';
+import { GUARDS, mayOpenFormula } from './formulas';
 
 const APOSTROPHE = 39;
-const NO_BREAK_PADDING = /(?<=^|[\t,;"])\u00a0|\u00a0(?=$|[\t,;"])/gm;
+const NO_BREAK_PADDING = /\u00a0(?:(?<=(?:^|[\t,;"])\u00a0)|(?=$|[\t,;"]))/gm;
 const THOUSANDS_POINTS = /(?<=^|[\s;"])[+-]?[1-9]\d{0,2}\.\d{3}(?=[\s;"])/gm;
 /** 1,234 and 1.234 show nothing, since either mark may be for thousands. */
 const DOUBTFUL = /^[+\-−]?[1-9]\d{0,2}[.,]\d{3}$/;
@@ -14,9 +14,16 @@ const WITH_COMMA = /^[+\-−]?\d+,\d+(e[+-]?\d+)?$/i;
 /** Unlike 1,2, these cannot be a list. */
 const SURELY_DECIMAL = /^([-−]|0,|\d,\d{4})|e/i;
 
+/** Annotations such as 3'UTR have apostrophes in every block. */
+function mayHoldGuard(block: Buffer): boolean {
+  let at = block.indexOf(APOSTROPHE);
+  while (at >= 0 && !mayOpenFormula(block[at + 1])) at = block.indexOf(APOSTROPHE, at + 1);
+  return at >= 0;
+}
+
 /** UTF-8, without the apostrophes that guard text from a spreadsheet. Plain ASCII comes back as the same buffer. */
 export function inPlainSpelling(block: Buffer): Buffer {
-  if (isAscii(block) && !block.includes(APOSTROPHE)) return block;
+  if (isAscii(block) && !mayHoldGuard(block)) return block;
   return Buffer.from(decodeNames(block).replace(GUARDS, '').replace(NO_BREAK_PADDING, ' '));
 }
 
