@@ -46,3 +46,6 @@ export function addConnectionOptions(command: Command, { isRequired = false } = 
     .option('--tls-cert <FILE>', 'A client certificate, in PEM.')
     .option('--tls-key <FILE>', 'Its private key.');
 }
+
+export const addExample = (command: Command, args: string): Command =>
+  command.addHelpText('after', `\nExample:\n  locusmesh ${args}`);

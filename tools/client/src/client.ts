@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { statSync } from 'node:fs';
+import type { DescMessage, Message, MessageInitShape, MessageShape } from '@bufbuild/protobuf';
 import { anyPack } from '@bufbuild/protobuf/wkt';
 import type { Methods } from '@locusmesh/contracts';
-import { RunService } from '@locusmesh/contracts/wire';
+import { type PooledStudyRequest, RunService, type SumstatsRequest, TriggerService } from '@locusmesh/contracts/wire';
 import { Code, LocusmeshError, badFile } from '@locusmesh/errors';
 import { handlers } from '@locusmesh/methods';
 import {
@@ -20,9 +21,17 @@ import {
   resolveRequest,
 } from '@locusmesh/runtime';
 import { requestToWire, rpcOf } from '@locusmesh/runtime/wire';
-import { Connection, type ConnectionOptions } from './connection';
+import { Connection, type ConnectionOptions, type Rpc } from './connection';
 import { type RunInfo, type RunUpdate, runFromWire, updateFromWire } from './runs';
 import { downloadFile, uploadMissing } from './transfers';
+import {
+  type CohortSubmission,
+  type NewTrigger,
+  type Receipt,
+  type TriggerInfo,
+  receiptFromWire,
+  triggerFromWire,
+} from './triggers';
 
 /** A method's request. Each input is a local path, and is uploaded with its companions unless the server has it. */
 export type MethodRequest<C extends Command> = RequestInit<Methods[C]['request']>;
@@ -44,6 +53,7 @@ export interface SubmitOptions extends WatchOptions {
 }
 
 const { submitRun, getRun, listRuns, watchRun, cancelRun } = RunService.method;
+const { addTrigger, listTriggers, removeTrigger, submitCohort } = TriggerService.method;
 const DOWNLOADS_AT_ONCE = 8;
 
 function describeLocalFile(path: string): Pick<Artifact, 'digest' | 'size'> {
@@ -77,22 +87,9 @@ export class Client {
     request: MethodRequest<C>,
     options: SubmitOptions = {},
   ): Promise<RunInfo> {
-    const { signal, onUpdate, requestId = randomUUID(), timeoutSeconds } = options;
-    const method = methodOf(command);
-    const task = await pinTask(
-      { command, request: resolveRequest(method.request, request) },
-      { handler: await handlers[command](), describe: describeLocalFile },
-    );
-    const files = inputsOf<PinnedInput>(method.request, task.request).flatMap(({ input }) => input.files);
-    await uploadMissing(this.connection, files, {
-      signal,
-      onProgress: (progress) => onUpdate?.({ kind: 'progress', progress }),
-    });
-    const submission = {
-      request: anyPack(rpcOf(method).input, requestToWire(method, task.request)),
-      requestId,
-      timeoutSeconds,
-    };
+    const { signal, requestId = randomUUID(), timeoutSeconds } = options;
+    const message = await this.upload(command, request, options);
+    const submission = { request: anyPack(rpcOf(methodOf(command)).input, message), requestId, timeoutSeconds };
     // Not cancelled in mid-call, which could leave a run whose id nobody knows.
     return runFromWire((await this.connection.persist(() => this.connection.unary(submitRun, submission), signal)).run);
   }
@@ -127,18 +124,18 @@ export class Client {
   }
 
   async get(id: string): Promise<RunInfo> {
-    return runFromWire((await this.connection.persist(() => this.connection.unary(getRun, { id }))).run);
+    return runFromWire((await this.call(getRun, { id })).run);
   }
 
   async cancel(id: string): Promise<RunInfo> {
-    return runFromWire((await this.connection.persist(() => this.connection.unary(cancelRun, { id }))).run);
+    return runFromWire((await this.call(cancelRun, { id })).run);
   }
 
   /** This client's runs, newest first, fetched a page at a time. */
   async *list(pageSize?: number): AsyncGenerator<RunInfo> {
     let pageToken = '';
     do {
-      const page = await this.connection.persist(() => this.connection.unary(listRuns, { pageSize, pageToken }));
+      const page = await this.call(listRuns, { pageSize, pageToken });
       yield* page.runs.map(runFromWire);
       pageToken = page.nextPageToken;
     } while (pageToken);
@@ -159,7 +156,64 @@ export class Client {
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }
 
+  /** Uploads a study's inputs, and has it run whenever enough cohorts have submitted the trait. */
+  async addTrigger(trigger: NewTrigger, options: WatchOptions = {}): Promise<TriggerInfo> {
+    const { trait, cohorts, quorum, method, minCohorts, harmonise, replace } = trigger;
+    const template = await (await import('@locusmesh/coordinator-service/template')).readTemplate(trigger.study);
+    const given = { study: template, meta: { gwas: [trigger.study], method, minCohorts } };
+    const { study, meta } = (await this.upload('pooled-study', given, options)) as PooledStudyRequest;
+    const request = { trait, cohorts, quorum, study, meta, harmonise, replace };
+    return triggerFromWire((await this.call(addTrigger, request, options.signal)).trigger);
+  }
+
+  /** This client's triggers, by trait. */
+  async listTriggers(): Promise<TriggerInfo[]> {
+    return (await this.call(listTriggers, {})).triggers.map(triggerFromWire);
+  }
+
+  /** Forgets a trigger and its submissions. Its runs stay. */
+  async removeTrigger(trait: string): Promise<void> {
+    await this.call(removeTrigger, { trait });
+  }
+
+  /** Hands in a cohort's results, and waits for their check. A file that is refused is no error, but a receipt that says so. */
+  async submitCohort(
+    { trait, cohort, gwas: path }: CohortSubmission,
+    options: Omit<SubmitOptions, 'timeoutSeconds'> = {},
+  ): Promise<Receipt> {
+    const { signal, requestId = randomUUID() } = options;
+    const { gwas } = (await this.upload('ingest sumstats', { gwas: path }, options)) as SumstatsRequest;
+    return receiptFromWire((await this.call(submitCohort, { trait, cohort, gwas, requestId }, signal)).receipt);
+  }
+
   close(): void {
     this.connection.close();
+  }
+
+  private call<In extends DescMessage, Out extends DescMessage>(
+    rpc: Rpc<In, Out>,
+    request: MessageInitShape<In>,
+    signal?: AbortSignal,
+  ): Promise<MessageShape<Out>> {
+    return this.connection.persist(() => this.connection.unary(rpc, request, signal), signal);
+  }
+
+  /** Sends the inputs that the server lacks, and gives the request that names them. */
+  private async upload<C extends Command>(
+    command: C,
+    request: MethodRequest<C>,
+    { signal, onUpdate }: WatchOptions,
+  ): Promise<Message> {
+    const method = methodOf(command);
+    const task = await pinTask(
+      { command, request: resolveRequest(method.request, request) },
+      { handler: await handlers[command](), describe: describeLocalFile },
+    );
+    const files = inputsOf<PinnedInput>(method.request, task.request).flatMap(({ input }) => input.files);
+    await uploadMissing(this.connection, files, {
+      signal,
+      onProgress: (progress) => onUpdate?.({ kind: 'progress', progress }),
+    });
+    return requestToWire(method, task.request);
   }
 }

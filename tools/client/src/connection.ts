@@ -19,7 +19,7 @@ export interface ConnectionOptions {
   tlsKey?: string;
 }
 
-type Rpc<In extends DescMessage, Out extends DescMessage> = DescMethod & { input: In; output: Out };
+export type Rpc<In extends DescMessage, Out extends DescMessage> = DescMethod & { input: In; output: Out };
 
 /** A server that has answered is probably restarting. One that never has is probably a wrong address. */
 const PATIENCE_MS = { beforeContact: 1500, afterContact: 600_000 };

@@ -24,13 +24,15 @@ export function startServer(folder: string, args = '', env?: NodeJS.ProcessEnv):
 export class Cluster {
   readonly folder = tempFolder();
   natsPort = '-1';
+  /** As it stands in a URL: `user:password@`. */
+  natsLogin = '';
   nats: Started | undefined;
 
   /** With `s3`, the store is a prefix of its own in that server's bucket. */
   constructor(private readonly s3?: S3Server) {}
 
   /** After the first time, it comes back on the same port. */
-  async startNats(flags: string[] = []): Promise<this> {
+  async startNats(flags: string[] = [], env?: NodeJS.ProcessEnv): Promise<this> {
     const settings = [
       '--jetstream',
       '--store_dir',
@@ -40,7 +42,7 @@ export class Cluster {
       '--port',
       this.natsPort,
     ];
-    this.nats = new Started([findProgram('nats-server'), ...settings, ...flags]);
+    this.nats = new Started([findProgram('nats-server'), ...settings, ...flags], { env });
     this.natsPort = (await this.nats.says(/client connections on [\d.]+:(\d+)[^]*Server is ready/))[1];
     return this;
   }
@@ -52,7 +54,7 @@ export class Cluster {
 
   /** `args` are services, and then flags. */
   serve(args: string, env?: NodeJS.ProcessEnv): Promise<Server> {
-    const settings = `--nats 127.0.0.1:${this.natsPort} --store ${this.store} --slots 1 --ack-wait 2`;
+    const settings = `--nats ${this.natsLogin}127.0.0.1:${this.natsPort} --store ${this.store} --slots 1 --ack-wait 2`;
     const [, services, flags] = /^(.*?)(--.*)?$/.exec(args) as string[];
     return startServer(this.folder, `${services} ${settings} ${flags ?? ''}`, { ...this.s3?.env, ...env });
   }

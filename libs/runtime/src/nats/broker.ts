@@ -1,26 +1,32 @@
-// The only module that knows the NATS client. It keeps to what nats-server 2.9 has.
-import { readFileSync } from 'node:fs';
+import { setTimeout as pause } from 'node:timers/promises';
 import * as nats from 'nats';
-import { serviceShapes } from '@locusmesh/contracts';
-import { Code, LocusmeshError, badInput } from '@locusmesh/errors';
+import { Code, LocusmeshError } from '@locusmesh/errors';
 import { log } from '../server/log';
+import type { QueueLag } from '../server/queue';
+import { type NatsOptions, START_UP_MS, connect } from './connection';
+import {
+  API_TIMEOUT_MS,
+  CONSUMER,
+  QUEUES,
+  type StreamOptions,
+  createStreams,
+  isJetStreamError,
+  lagsOf,
+  managerOf,
+  streamOf,
+  subjectOf,
+} from './streams';
 
-export interface BrokerOptions {
-  /** URLs, joined by commas. They may hold `user:password@` or `token@`. */
-  nats: string;
-  natsCreds?: string;
-  natsTlsCa?: string;
-  natsTlsCert?: string;
-  natsTlsKey?: string;
-  natsReplicas: number;
-  /** How long a worker may be silent before its task goes to another. */
-  ackWait: number;
-  maxQueue: number;
-}
+export type BrokerOptions = NatsOptions & StreamOptions;
 
-/** A task's message, in a worker's hands. */
+/** A queue's message, in a worker's hands. */
 export interface Delivery {
+  subject: string;
   data: string;
+  /** When NATS took it, in milliseconds since 1970. */
+  time: number;
+  /** In any letter case. */
+  header(name: string): string | undefined;
   /** Still working. */
   hold(): void;
   done(): void;
@@ -28,53 +34,8 @@ export interface Delivery {
   handBack(): void;
 }
 
-const CONSUMER = 'workers';
-const EVENTS = { stream: 'LOCUSMESH_EVENTS', subjects: 'locusmesh.events.>', days: 7, bytes: 1 << 28 };
 const PULL_MS = 2000;
-const API_TIMEOUT_MS = 3000;
-const START_UP_MS = 20_000;
-const JETSTREAM_ERROR = { streamExists: 10058, storeFailed: 10077 };
-
-const streamOf = (service: string): string => `LOCUSMESH_TASKS_${service.toUpperCase()}`;
-const subjectOf = (service: string, taskId: string): string => `locusmesh.queue.${service}.${taskId}`;
-const jetStreamError = (error: unknown): nats.ApiError | undefined => (error as nats.NatsError).api_error;
-export const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
-
-function connectionOptions(options: BrokerOptions): nats.ConnectionOptions {
-  const texts = options.nats.split(',').map((text) => (text.includes('://') ? text.trim() : `nats://${text.trim()}`));
-  // The URL is not repeated, since it may hold a password.
-  if (!texts.every((text) => URL.canParse(text))) throw badInput('BAD_OPTION', '--nats must be like nats://HOST:PORT.');
-  const urls = texts.map((text) => new URL(text));
-  const [user, pass] = [urls[0].username, urls[0].password].map(decodeURIComponent);
-  const tls = { caFile: options.natsTlsCa, certFile: options.natsTlsCert, keyFile: options.natsTlsKey };
-  const wantsTls = urls[0].protocol === 'tls:' || Object.values(tls).some(Boolean);
-  return {
-    servers: urls.map(({ host }) => host),
-    ...(pass ? { user, pass } : user ? { token: user } : {}),
-    ...(options.natsCreds && { authenticator: nats.credsAuthenticator(readFileSync(options.natsCreds)) }),
-    ...(wantsTls && { tls }),
-    name: 'locusmesh',
-    maxReconnectAttempts: -1,
-    reconnectTimeWait: 250,
-    pingInterval: 20_000,
-    noAsyncTraces: true,
-  };
-}
-
-/** Services are often started together with NATS, so a refused connection is tried again for a while. */
-async function connect(options: nats.ConnectionOptions, signal: AbortSignal): Promise<nats.NatsConnection> {
-  for (const deadline = Date.now() + START_UP_MS; ; await pause(200)) {
-    try {
-      return await nats.connect(options);
-    } catch (error) {
-      const { code, message } = error as nats.NatsError;
-      if (code === `${nats.ErrorCode.ConnectionRefused}` && Date.now() < deadline && !signal.aborted) continue;
-      throw new LocusmeshError(Code.Unavailable, 'NO_NATS', {
-        message: `Cannot connect to NATS at ${String(options.servers)}: ${message}.`,
-      });
-    }
-  }
-}
+const HEARTBEATS_PER_ACK_WAIT = 4;
 
 /** The work queues, the event stream and plain messages, on one connection that outlives the server's restarts. */
 export class Broker {
@@ -83,7 +44,7 @@ export class Broker {
   private readonly reconnectListeners: (() => void)[] = [];
   private settingUp: Promise<void> | undefined;
   /** The shortest time that any queue waits for a sign of life. Whoever made the queue chose it. */
-  ackWaitMs: number;
+  private ackWaitMs: number;
 
   private constructor(
     private readonly connection: nats.NatsConnection,
@@ -95,15 +56,29 @@ export class Broker {
   }
 
   static async open(options: BrokerOptions, signal: AbortSignal): Promise<Broker> {
-    const broker = new Broker(await connect(connectionOptions(options), signal), options);
-    try {
-      await broker.createStreams();
-    } catch (error) {
-      await broker.connection.close();
-      const message = `Cannot set up the queues (${(error as Error).message}); NATS must run with JetStream on.`;
-      throw new LocusmeshError(Code.Unavailable, 'NO_JETSTREAM', { message });
+    const broker = new Broker(await connect(options, signal), options);
+    for (const deadline = Date.now() + START_UP_MS; ; await pause(200)) {
+      try {
+        await broker.setUp();
+        return broker;
+      } catch (error) {
+        // The servers of a cluster take some seconds to find each other and choose a leader.
+        const isSettling = broker.connection.info?.cluster && broker.connection.info.jetstream;
+        if (isSettling && Date.now() < deadline && !signal.aborted) continue;
+        await broker.connection.close();
+        const message = `Cannot set up the queues (${(error as Error).message}); NATS must run with JetStream on, on at least as many servers as --nats-replicas.`;
+        throw new LocusmeshError(Code.Unavailable, 'NO_JETSTREAM', { message });
+      }
     }
-    return broker;
+  }
+
+  /** How often to `hold` a delivery. */
+  get heartbeatMs(): number {
+    return this.ackWaitMs / HEARTBEATS_PER_ACK_WAIT;
+  }
+
+  lags(): Promise<QueueLag[]> {
+    return lagsOf(this.connection);
   }
 
   /** Resolves if the connection ends for good, as it does when credentials are withdrawn. */
@@ -123,26 +98,29 @@ export class Broker {
     try {
       await this.stream.publish(subjectOf(service, taskId), data);
     } catch (error) {
-      if (jetStreamError(error)?.err_code !== JETSTREAM_ERROR.storeFailed) await this.repair();
+      if (!isJetStreamError(error, 'storeFailed')) await this.repair();
     }
   }
 
   async withdraw(service: string, taskId: string): Promise<void> {
     try {
-      await (await this.manager()).streams.purge(streamOf(service), { filter: subjectOf(service, taskId) });
+      await (await managerOf(this.connection)).streams.purge(streamOf(service), { filter: subjectOf(service, taskId) });
     } catch {
       // The task then runs for nobody, which wastes time and does no harm.
     }
   }
 
-  /** Waits a short while for one task. Nothing is fetched ahead, so no timer runs on work that has not begun. */
-  async pull(service: string): Promise<Delivery | undefined> {
+  /** Waits a short while for one message. Nothing is fetched ahead, so no timer runs on work that has not begun. */
+  async pull(queue: string): Promise<Delivery | undefined> {
     try {
-      const message = await (this.consumers.get(service) as nats.Consumer).next({ expires: PULL_MS });
+      const message = await (this.consumers.get(queue) as nats.Consumer).next({ expires: PULL_MS });
       if (!message) return undefined;
       const quietly = (send: () => void) => () => void (this.connection.isClosed() || send());
       return {
+        subject: message.subject,
         data: message.string(),
+        time: nats.millis(message.info.timestampNanos),
+        header: (name) => message.headers?.get(name, nats.Match.IgnoreCase) || undefined,
         hold: quietly(() => message.working()),
         done: quietly(() => message.ack()),
         handBack: quietly(() => message.nak()),
@@ -184,10 +162,6 @@ export class Broker {
     await this.connection.close();
   }
 
-  private manager(): Promise<nats.JetStreamManager> {
-    return this.connection.jetstreamManager({ timeout: API_TIMEOUT_MS, checkAPI: false });
-  }
-
   private async followConnection(): Promise<void> {
     for await (const { type } of this.connection.status()) {
       if (type === nats.Events.Disconnect) log.warn('lost NATS');
@@ -200,47 +174,14 @@ export class Broker {
 
   /** NATS may have come back without its storage. The pause keeps callers that try again from spinning. */
   private repair(): Promise<void> {
-    return (this.settingUp ??= this.createStreams()
+    return (this.settingUp ??= this.setUp()
       .catch(() => undefined)
       .then(() => pause(100))
       .finally(() => (this.settingUp = undefined)));
   }
 
-  /** Makes what is missing. What an operator has changed stays as it is. */
-  private async createStreams(): Promise<void> {
-    const manager = await this.manager();
-    const addStream = async (config: Partial<nats.StreamConfig>): Promise<void> => {
-      await manager.streams.add({ ...config, num_replicas: this.options.natsReplicas }).catch((error: unknown) => {
-        if (jetStreamError(error)?.err_code !== JETSTREAM_ERROR.streamExists) throw error;
-      });
-    };
-    await addStream({
-      name: EVENTS.stream,
-      subjects: [EVENTS.subjects],
-      max_age: nats.nanos(EVENTS.days * 86_400_000),
-      max_bytes: EVENTS.bytes,
-    });
-    for (const { name: service } of serviceShapes) {
-      const name = streamOf(service);
-      await addStream({
-        name,
-        subjects: [subjectOf(service, '*')],
-        retention: nats.RetentionPolicy.Workqueue,
-        discard: nats.DiscardPolicy.New,
-        discard_new_per_subject: true,
-        max_msgs_per_subject: 1,
-        max_msgs: this.options.maxQueue,
-      });
-      // Deliveries are unlimited, because crashes are counted in the store, where a restart of NATS does not add to them.
-      const wanted = {
-        durable_name: CONSUMER,
-        ack_policy: nats.AckPolicy.Explicit,
-        ack_wait: nats.nanos(1000 * this.options.ackWait),
-        max_ack_pending: -1,
-      };
-      const { config } = await manager.consumers.info(name, CONSUMER).catch(() => manager.consumers.add(name, wanted));
-      this.ackWaitMs = Math.min(this.ackWaitMs, nats.millis(config.ack_wait ?? Infinity));
-      this.consumers.set(service, await this.stream.consumers.get(name, CONSUMER));
-    }
+  private async setUp(): Promise<void> {
+    this.ackWaitMs = Math.min(this.ackWaitMs, await createStreams(this.connection, this.options));
+    for (const queue of QUEUES) this.consumers.set(queue, await this.stream.consumers.get(streamOf(queue), CONSUMER));
   }
 }

@@ -24,21 +24,19 @@ export interface WorkerParts {
   announce: Announce;
 }
 
-const HEARTBEATS_PER_ACK_WAIT = 4;
-
 /** Pulls a service's tasks, never more than there are free slots, and acknowledges each once its result is stored. */
 export class NatsWorker {
   private readonly assignments = new Map<string, Assignment>();
   private readonly underWay = new Set<Promise<void>>();
   private isDraining = false;
 
-  constructor(
-    private readonly parts: WorkerParts,
-    services: string[],
-  ) {
+  constructor(private readonly parts: WorkerParts) {
     parts.broker.listen(cancelSubject('*'), (_, subject) =>
       this.assignments.get(subject.split('.')[2])?.controller.abort(),
     );
+  }
+
+  pull(services: string[]): void {
     for (const service of services) void this.pullTasks(service);
   }
 
@@ -95,7 +93,7 @@ export class NatsWorker {
     };
     this.assignments.set(ticket.taskId, assignment);
     // The task runs on another thread, so nothing that it does can silence this.
-    const heartbeat = setInterval(() => assignment.delivery.hold(), broker.ackWaitMs / HEARTBEATS_PER_ACK_WAIT);
+    const heartbeat = setInterval(() => assignment.delivery.hold(), broker.heartbeatMs);
     const failure = await this.perform(ticket, assignment, slot).catch((error: unknown) =>
       toLocusmeshError(error).toRecord(),
     );

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { type Metadata, ServerCredentials } from '@grpc/grpc-js';
+import { ServerCredentials } from '@grpc/grpc-js';
 import { Code, LocusmeshError, badFile, badInput } from '@locusmesh/errors';
 import { decodeFile } from '@locusmesh/formats';
 import { sha256 } from '../store/digests';
@@ -13,6 +13,9 @@ export interface AccessOptions {
   tlsClientCa?: string;
   insecure?: boolean;
 }
+
+/** The cohort that a client is, if its name is like `cohort:ukb`. */
+export const cohortOf = (client: string): string | undefined => /^cohort:(.*)$/is.exec(client)?.[1];
 
 /** A line is a token, or a client's name and its token. Errors never show a line, which may hold a secret. */
 function readTokens(path: string): Map<string, string> {
@@ -61,9 +64,9 @@ export class Access {
   }
 
   /** The caller's name: that of its token, or else of its certificate. */
-  clientOf(metadata: Metadata, certificateName?: string): string {
+  clientOf(authorization = '', certificateName?: string): string {
     if (!this.clients) return certificateName ?? 'anonymous';
-    const token = /^Bearer (.+)$/i.exec(String(metadata.get('authorization').at(0)))?.[1];
+    const token = /^Bearer (.+)$/i.exec(authorization)?.[1];
     const client = token && this.clients.get(sha256(token));
     if (client) return client;
     throw new LocusmeshError(Code.Unauthenticated, 'BAD_TOKEN', {

@@ -39,7 +39,7 @@ export class Admissions {
   constructor(
     private readonly store: Store,
     private readonly pool: ThreadPool,
-    private readonly options: Limits & { dataRoots: string[] },
+    readonly options: Limits & { dataRoots: string[] },
   ) {}
 
   /** Counts a run or call until it is released. One that was accepted before a restart is never refused. */

@@ -2,9 +2,18 @@ import { createHash } from 'node:crypto';
 import { open, rm } from 'node:fs/promises';
 import { type Artifact, ArtifactService, type UploadRequest } from '@locusmesh/contracts/wire';
 import { Code, LocusmeshError, badInput, formatBytes } from '@locusmesh/errors';
+import { sha256 } from '../store/digests';
 import type { Store } from '../store/store';
 import { CHUNK_BYTES } from '../wire/transport';
+import { cohortOf } from './access';
 import type { GrpcHost } from './grpc-host';
+
+const uploadKey = (client: string, digest: string): string => `uploads/${sha256(`${client} ${digest}`)}.json`;
+
+/** A cohort knows only of what it has uploaded itself. Other clients know of any file whose digest they have. */
+export async function mayKnowOf(store: Store, client: string, digest: string): Promise<boolean> {
+  return cohortOf(client) === undefined || (await store.read(uploadKey(client, digest))) !== undefined;
+}
 
 /** Writes an upload to `path`, and returns what it is once its checksum holds. */
 async function receive(messages: AsyncIterable<UploadRequest>, path: string, limit: number): Promise<Artifact> {
@@ -43,16 +52,20 @@ async function receive(messages: AsyncIterable<UploadRequest>, path: string, lim
 export function serveArtifacts(host: GrpcHost, store: Store, maxUploadBytes: number): void {
   const { findMissing, upload, download } = ArtifactService.method;
 
-  host.unary(findMissing, async ({ digests }) => {
-    const sizes = await Promise.all(digests.map(async (digest) => store.refresh(digest)));
+  host.openToCohorts(findMissing, upload);
+  host.unary(findMissing, async ({ digests }, { client }) => {
+    const sizes = await Promise.all(
+      digests.map(async (digest) => ((await mayKnowOf(store, client, digest)) ? store.refresh(digest) : undefined)),
+    );
     return { digests: digests.filter((_, i) => sizes[i] === undefined) };
   });
 
-  host.clientStream(upload, async (messages) => {
+  host.clientStream(upload, async (messages, { client }) => {
     const path = store.temporaryPath();
     try {
       const artifact = await receive(messages, path, maxUploadBytes);
       await store.moveIn(path, artifact.digest);
+      if (cohortOf(client) !== undefined) await store.write(uploadKey(client, artifact.digest), {});
       return { artifact };
     } finally {
       await rm(path, { force: true });

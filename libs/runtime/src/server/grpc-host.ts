@@ -15,8 +15,8 @@ import { protoFiles } from '@locusmesh/contracts/wire';
 import { Code, LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
 import { definitionOf } from '../wire/definitions';
 import { toServiceError } from '../wire/failures';
-import { CHANNEL_OPTIONS } from '../wire/transport';
-import type { Access } from './access';
+import { CHANNEL_OPTIONS, cannotListen } from '../wire/transport';
+import { type Access, cohortOf } from './access';
 import { log } from './log';
 
 export interface Call {
@@ -30,6 +30,9 @@ type ServerCall = grpc.ServerUnaryCall<unknown, unknown>;
 type Answer<Out extends DescMessage> = Promise<MessageInitShape<Out>> | MessageInitShape<Out>;
 
 const HEALTH = '/grpc.health.v1.Health/';
+
+const authorizationIn = (metadata: grpc.Metadata): string | undefined =>
+  metadata.get('authorization').at(0)?.toString();
 
 function statusOf(thrown: unknown, rpc: DescMethod): grpc.StatusObject {
   const error = toLocusmeshError(thrown);
@@ -48,6 +51,7 @@ export class GrpcHost {
   private readonly server: grpc.Server;
   private readonly health = new HealthImplementation();
   private readonly services = new Set<string>();
+  private readonly forCohorts = new Set<DescMethod>();
 
   constructor(private readonly access: Access) {
     this.server = new grpc.Server({
@@ -56,12 +60,17 @@ export class GrpcHost {
     });
   }
 
+  /** Every other RPC is closed to them. */
+  openToCohorts(...rpcs: DescMethod[]): void {
+    for (const rpc of rpcs) this.forCohorts.add(rpc);
+  }
+
   unary<In extends DescMessage, Out extends DescMessage>(
     rpc: Rpc<In, Out>,
     answer: (request: MessageShape<In>, call: Call) => Answer<Out>,
   ): void {
     this.add(rpc, (call: ServerCall, reply: grpc.sendUnaryData<unknown>) =>
-      this.reply(rpc, reply, () => answer(call.request as MessageShape<In>, this.describe(call))),
+      this.reply(rpc, reply, () => answer(call.request as MessageShape<In>, this.describe(rpc, call))),
     );
   }
 
@@ -73,7 +82,7 @@ export class GrpcHost {
       rpc,
       (call: grpc.ServerReadableStream<unknown, unknown> & ServerCall, reply: grpc.sendUnaryData<unknown>) =>
         // Destroying the stream on an early return would lose the status that says why.
-        this.reply(rpc, reply, () => answer(call.iterator({ destroyOnReturn: false }), this.describe(call))),
+        this.reply(rpc, reply, () => answer(call.iterator({ destroyOnReturn: false }), this.describe(rpc, call))),
     );
   }
 
@@ -82,7 +91,7 @@ export class GrpcHost {
     answer: (request: MessageShape<In>, call: Call) => AsyncIterable<MessageInitShape<Out>>,
   ): void {
     const stream = async (call: grpc.ServerWritableStream<unknown, unknown>): Promise<void> => {
-      const described = this.describe(call);
+      const described = this.describe(rpc, call);
       for await (const message of answer(call.request as MessageShape<In>, described)) {
         if (!call.write(message)) await once(call, 'drain', { signal: described.signal });
       }
@@ -104,14 +113,9 @@ export class GrpcHost {
     this.health.addToServer(this.server);
     this.setHealth('SERVING');
     return new Promise((resolve, reject) =>
-      this.server.bindAsync(address, this.access.credentials, (error, port) => {
-        if (!error) return resolve(port);
-        reject(
-          new LocusmeshError(Code.FailedPrecondition, 'CANNOT_LISTEN', {
-            message: `Cannot listen on ${address}: ${error.message}`,
-          }),
-        );
-      }),
+      this.server.bindAsync(address, this.access.credentials, (error, port) =>
+        error ? reject(cannotListen(address, error)) : resolve(port),
+      ),
     );
   }
 
@@ -141,19 +145,22 @@ export class GrpcHost {
     );
   }
 
-  private describe(call: ServerCall): Call {
+  private describe(rpc: DescMethod, call: ServerCall): Call {
     const controller = new AbortController();
     call.on('cancelled', () => controller.abort());
     if (call.cancelled) controller.abort();
     const certificateName = call.getAuthContext().sslPeerCertificate?.subject.CN;
-    return { client: this.access.clientOf(call.metadata, certificateName?.toString()), signal: controller.signal };
+    const client = this.access.clientOf(authorizationIn(call.metadata), certificateName?.toString());
+    if (cohortOf(client) === undefined || this.forCohorts.has(rpc)) return { client, signal: controller.signal };
+    const message = "A cohort's token can upload and submit its own results, and do nothing else.";
+    throw new LocusmeshError(Code.PermissionDenied, 'COHORT_ONLY_SUBMITS', { message });
   }
 
   /** Refuses a stranger before any of its messages is read. Probes need no token. */
   private guard(path: string, call: grpc.ServerInterceptingCallInterface): grpc.ServerInterceptingCall {
     const onReceiveMetadata = (metadata: grpc.Metadata, next: (metadata: grpc.Metadata) => void): void => {
       try {
-        if (!path.startsWith(HEALTH)) this.access.clientOf(metadata);
+        if (!path.startsWith(HEALTH)) this.access.clientOf(authorizationIn(metadata));
       } catch (error) {
         return call.sendStatus(toServiceError(toLocusmeshError(error)));
       }

@@ -1,11 +1,12 @@
-export { Access, type AccessOptions } from './access';
+export { Access, type AccessOptions, cohortOf } from './access';
 export { Admissions, type Limits } from './admissions';
-export { serveArtifacts } from './artifact-service';
+export { mayKnowOf, serveArtifacts } from './artifact-service';
 export { TaskExecutor } from './executor';
 export { type Call, GrpcHost } from './grpc-host';
 export { LocalQueue } from './local-queue';
 export { log } from './log';
 export { serveMethod } from './method-service';
-export { type Announce, type Queue, endStateOf } from './queue';
+export { type Announce, type Queue, type QueueLag, endStateOf, isOutage } from './queue';
+export { type OwnEvent, Reporter, eventOf } from './reporter';
 export { SharedTasks } from './shared-tasks';
 export { Turns } from './turns';

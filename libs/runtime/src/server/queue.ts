@@ -21,10 +21,24 @@ export interface StateChange {
   failure?: ErrorRecord;
 }
 
+/** How many of a queue's messages wait, and how many are in someone's hands. */
+export interface QueueLag {
+  service: string;
+  waiting: number;
+  running: number;
+}
+
 /** Tells the world of a change. It neither waits nor fails. */
 export type Announce = (change: StateChange) => void;
 
 export function endStateOf(failure: ErrorRecord | undefined): State {
   if (!failure) return 'succeeded';
   return failure.code === Code.Canceled ? 'cancelled' : 'failed';
+}
+
+/** Whether the cluster is at fault, and not the request, so that the same work may succeed later. */
+export function isOutage({ code, reason }: Pick<ErrorRecord, 'code' | 'reason'>): boolean {
+  return (
+    code === Code.Unavailable || code === Code.Canceled || /^(DISK_FULL|NO_BUCKET|STORE_NOT_ALLOWED)$/.test(reason)
+  );
 }

@@ -1,5 +1,13 @@
 export { type Definition, definitionOf } from './definitions';
 export { failureOf, fromServiceError, toServiceError } from './failures';
-export { methodOfRequestType, outputsToWire, requestToWire, responseFromWire, responseToWire, rpcOf } from './messages';
+export {
+  artifactToWire,
+  methodOfRequestType,
+  outputsToWire,
+  requestToWire,
+  responseFromWire,
+  responseToWire,
+  rpcOf,
+} from './messages';
 export { stateFromWire, stateToWire } from './states';
 export { CHANNEL_OPTIONS, CHUNK_BYTES, isLoopback, splitAddress } from './transport';

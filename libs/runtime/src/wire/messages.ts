@@ -28,7 +28,7 @@ export function methodOfRequestType(typeUrl: string): MethodShape {
   return method;
 }
 
-const artifactToWire = (file: Artifact): MessageInitShape<typeof ArtifactSchema> => ({
+export const artifactToWire = (file: Artifact): MessageInitShape<typeof ArtifactSchema> => ({
   ...file,
   size: BigInt(file.size),
 });

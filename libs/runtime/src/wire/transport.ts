@@ -1,4 +1,4 @@
-import { badInput, quote } from '@locusmesh/errors';
+import { Code, LocusmeshError, badInput, quote } from '@locusmesh/errors';
 
 export const MOST_MESSAGE_BYTES = 16 << 20;
 export const CHUNK_BYTES = 1 << 20;
@@ -15,6 +15,12 @@ export function splitAddress(address: string, flag: string): { host: string; por
   if (!parts || Number(parts[2]) > 65_535)
     throw badInput('BAD_OPTION', `${flag} must be HOST:PORT, not ${quote(address)}.`);
   return { host: parts[1], port: Number(parts[2]) };
+}
+
+export function cannotListen(address: string, { message }: Error): LocusmeshError {
+  return new LocusmeshError(Code.FailedPrecondition, 'CANNOT_LISTEN', {
+    message: `Cannot listen on ${address}: ${message}`,
+  });
 }
 
 export function isLoopback(host: string): boolean {

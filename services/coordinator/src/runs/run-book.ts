@@ -123,6 +123,15 @@ export class RunBook {
     else throw stopping();
   }
 
+  /** Waits for a run's end. Undefined if there is no such run. */
+  async ended(id: string, signal: AbortSignal): Promise<RunRecord | undefined> {
+    const record = await this.find(id);
+    if (!record) return undefined;
+    const events = this.watch(id, record.client, 0, signal);
+    while (!(await events.next()).done);
+    return record;
+  }
+
   /** Lets go of the unfinished runs, for the next coordinator to take up. Resolves when nothing is being saved. */
   suspend(): Promise<void> {
     this.isSuspended = true;

@@ -1,15 +1,13 @@
 // The commands that are no method. Their code is loaded only when they run.
 import { Argument, type Command, Option } from 'commander';
-import type { ConnectionOptions } from '@locusmesh/client';
 import { serviceShapes } from '@locusmesh/contracts';
-import { addConnectionOptions, addThreadsOption, byteCount, positiveNumber, wholeNumber } from '../common-options';
+import { addExample, addThreadsOption, byteCount, positiveNumber, wholeNumber } from '../common-options';
+import { addClientCommands } from './client-commands';
 import type { ClusterOptions } from './cluster';
 import type { ServeOptions } from './serve';
 import type { GcOptions } from './store-gc';
 
 const DEFAULT_STORE = '.locusmesh';
-const example = (command: Command, args: string): Command =>
-  command.addHelpText('after', `\nExample:\n  locusmesh ${args}`);
 
 function addStoreOptions(command: Command, help: string): Command {
   return command
@@ -34,7 +32,11 @@ function addServerOptions(command: Command): Command {
     'Where artifacts, results and runs are kept. Every service of a cluster needs the same one.',
   )
     .option('--listen <HOST:PORT>', 'Where to answer gRPC. Port 0 picks a free one.', '127.0.0.1:50051')
-    .option('--slots <N>', 'How many tasks to compute at once. (default: --threads)', wholeNumber('--slots'))
+    .option(
+      '--slots <N>',
+      'How many tasks to compute at once. With 0, they are all left to others. (default: --threads)',
+      wholeNumber('--slots', 0),
+    )
     .option(
       '--data-root <DIR>',
       'Requests may name files on this server under here. May be repeated.',
@@ -58,6 +60,8 @@ function addServe(program: Command, workerScript: URL): void {
         'LOCUSMESH_NATS',
       ),
     )
+    .option('--worker-only', 'Only work on the queue: answer no calls, and keep no runs or triggers.')
+    .option('--metrics <HOST:PORT>', 'Where to answer /metrics, /healthz and /readyz over HTTP.')
     .option('--nats-creds <FILE>', 'A NATS credentials file.')
     .option('--nats-tls-ca <FILE>', "The authority that signed NATS's certificate.")
     .option('--nats-tls-cert <FILE>', 'A client certificate for NATS.')
@@ -91,7 +95,7 @@ function addServe(program: Command, workerScript: URL): void {
     .action(async (names: string[], options: ServeOptions) =>
       (await import('./serve')).serve(names, options, workerScript),
     );
-  example(command, 'serve finemap --nats nats://127.0.0.1:4222 --store /shared/store --listen 127.0.0.1:0');
+  addExample(command, 'serve finemap --nats nats://127.0.0.1:4222 --store /shared/store --listen 127.0.0.1:0');
 }
 
 function addCluster(program: Command): void {
@@ -101,34 +105,7 @@ function addCluster(program: Command): void {
       'Start nats-server and every service, until Ctrl-C. The flags of the server are those of the coordinator.',
     )
     .action(async (options: ClusterOptions) => (await import('./cluster')).clusterUp(options));
-  example(up, 'cluster up --store store');
-}
-
-function addRuns(program: Command): void {
-  const runs = program.command('runs').description("List, follow, cancel and fetch a server's runs.");
-  const add = (usage: string, description: string, args: string): Command => {
-    const command = addThreadsOption(addConnectionOptions(runs.command(usage), { isRequired: true })).description(
-      description,
-    );
-    return example(command, `runs ${args} --server 127.0.0.1:50051`);
-  };
-  const load = (): Promise<typeof import('./runs')> => import('./runs');
-  const id = '3f9c2d71a0b84e65c1d2';
-  add('list', 'List your runs, newest first.', 'list')
-    .option('--limit <N>', 'The most runs to list.', wholeNumber('--limit'), 50)
-    .action(async (options: ConnectionOptions & { limit: number }) => (await load()).listRuns(options));
-  for (const [verb, description] of [
-    ['show', 'Show a run as JSON: its state, and its results or why it failed.'],
-    ['watch', 'Follow a run to its end. Ctrl-C leaves it running.'],
-    ['cancel', 'Stop a run and its tasks.'],
-  ] as const) {
-    add(`${verb} <ID>`, description, `${verb} ${id}`).action(async (run: string, options: ConnectionOptions) =>
-      (await load())[`${verb}Run`](run, options),
-    );
-  }
-  add('fetch <ID>', "Wait for a run's end, and save its outputs.", `fetch ${id} --out results`)
-    .requiredOption('--out <DIR>', 'The folder for the outputs.')
-    .action(async (run: string, options: ConnectionOptions & { out: string }) => (await load()).fetchRun(run, options));
+  addExample(up, 'cluster up --store store');
 }
 
 function addStore(program: Command): void {
@@ -144,16 +121,16 @@ function addStore(program: Command): void {
     )
     .option('--dry-run', 'Only say what would be freed.')
     .action(async (options: GcOptions) => (await import('./store-gc')).storeGc(options));
-  example(gc, 'store gc --store /shared/store --keep-days 7');
+  addExample(gc, 'store gc --store /shared/store --keep-days 7');
 }
 
 export function addOperations(program: Command, workerScript: URL): void {
   addServe(program, workerScript);
   addCluster(program);
-  addRuns(program);
+  addClientCommands(program);
   addStore(program);
   const doctor = addThreadsOption(program.command('doctor'))
     .description('Say which numerical back end is in use, and what this machine offers.')
     .action(async () => (await import('./doctor')).doctor());
-  example(doctor, 'doctor');
+  addExample(doctor, 'doctor');
 }

@@ -1,0 +1,1 @@
+export { type Monitored, Monitor } from './monitor';

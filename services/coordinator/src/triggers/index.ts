@@ -1,0 +1,3 @@
+export { takeSubmissions } from './intake';
+export { TriggerBook } from './trigger-book';
+export { serveTriggers } from './trigger-service';
