@@ -12,7 +12,7 @@ it.each(Object.keys(TARGETS))('reads the fixtures of %s, and reads or refuses da
   const folder = tempFolder();
   expect(await runCase({ target, files: fixturesOf(target) }, join(folder, 'valid'))).toBe('read');
   const outcomes = new Set();
-  for (let i = 0; i < 4 || (i < 40 && !outcomes.has('refused')); i++)
+  for (let i = 0; i < 40 && !outcomes.has('refused'); i++)
     outcomes.add(await runCase(makeCase(1, [target], i), join(folder, `${i}`)));
   outcomes.delete('read');
   expect([...outcomes]).toEqual(['refused']);

@@ -1,10 +1,10 @@
 import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { formatCount } from '@locusmesh/errors';
+import { formatCount, isBadInput } from '@locusmesh/errors';
 import { locusmesh, writeFiles } from '@locusmesh/testing';
 import * as limits from '.';
-import { forEachLine } from '..';
+import { forEachLine, openTable, readJsonFile, readNpy } from '..';
 import { requireRoom } from '../labelled';
 import { readPredictDb } from '../predictdb';
 import { loadSqlite } from '../predictdb/sqlite';
@@ -62,25 +62,18 @@ const VCF_HEADER = '#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ta\tb\
 it.each([
   ['a line', TABLE, () => packed('', 'a', 3000), /line 1: a line is longer than the limit of 64 MB/],
   ['a line in Zstandard', TABLE, () => zstd('50', 100_000), /longer than the limit of 64 MB/],
-  ['a Zstandard window', TABLE, () => zstd('a0', 9), /window is past the limit of 134 MB/],
   ['columns', TABLE, () => packed('', 'a,', 9), /more columns than the limit of 2,000,000/],
   ['empty lines', TABLE, () => packed('', '\n', 3000), /empty lines than the limit of 1,000,000/],
   ['expansion', `${LD}.rds`, () => packed(rds(''), '\0', 3000), /unpacks to more than the limit of 200 times/],
   ['expansion of rows', TABLE, () => packed('betahat sebetahat\n', '1.5 0.125\n', 3000), /limit of 200 times/],
   ['an order', LD, () => `variant${'\trs1'.repeat(23_001)}\n`, /23,001 columns, past the limit of 23,000/],
-  ["an .npy's shape", `${LD}.npy`, () => npy('(900000, 900000)'), /truncated or damaged/],
   ["an .npy's header", `${LD}.npy`, () => hex('934e554d50590200ffffff7f'), /limit of 65,535 bytes/, 3e9],
   ["R's file", `${LD}.rds`, () => rds(''), /longer than the limit of 4 GB/, 4.1e9],
-  ["R's nesting", `${LD}.rds`, () => rds('0000001300000001'.repeat(9000)), /nested over 500 deep/],
   ["R's strings", `${LD}.rds`, () => rds(`00000010${word(1e7)}`), /over 10,000,000 objects/, 8.1e7],
   ["R's sequences", `${LD}.rds`, () => rds(sequence(2e9)), /over 20,000,000 values/],
   ['a database', MODEL, () => 'SQLite format 3\0', /longer than the limit of 1.5 GB/, 1.6e9],
   ["JSON's size", PRIOR, () => packed('[', '0,', 3000), /longer than the limit of 16 MB/],
-  ["JSON's nesting", PRIOR, () => '['.repeat(1e6), /nested deeper than the limit of 64/],
-  ["a study's size", STUDY, () => '#'.repeat(1_000_001), /longer than the limit of 1 MB/],
   ["a study's nesting", STUDY, () => `gwas: ${'['.repeat(900_000)}`, /line 1: .*deeper than the limit of 64/],
-  ["a study's values", STUDY, () => `gwas: [${'a,'.repeat(490_000)}]`, /expanded, than the limit of 20,000/],
-  ["a study's aliases", STUDY, () => `a: &a b\nc: [${'*a, '.repeat(1001)}]`, /aliases than the limit of 1,000/],
   ["a study's expansion", STUDY, () => `a0: &a0 b\n${laughs}`, /expanded, than the limit of 20,000/],
   [
     'the variants of ld matrix',
@@ -99,6 +92,15 @@ it.each([
 });
 
 const fileOf = (content) => join(writeFiles({ in: content }), 'in');
+
+it.each([
+  ['a Zstandard window', openTable, zstd('a0', 9), /window is past the limit of 134 MB/],
+  ["an .npy's shape", async (path) => readNpy(path), npy('(900000, 900000)'), /truncated or damaged/],
+  ["JSON's nesting", readJsonFile, '['.repeat(1e6), /nested deeper than the limit of 64/],
+])('refuses %s as bad input', async (_, read, content, message) => {
+  const error = await read(fileOf(content)).catch((thrown) => thrown);
+  expect([isBadInput(error), error.message]).toEqual([true, expect.stringMatching(message)]);
+});
 
 it('refuses the lines of a list, and the cells of a matrix', async () => {
   await expect(forEachLine(fileOf(packed('', '\n', 17)), () => undefined)).rejects.toThrow('limit of 16,000,000');

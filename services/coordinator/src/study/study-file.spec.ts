@@ -22,5 +22,8 @@ it.each([
   [`${PLAIN}name: tea\n`, /line 8: the key "name" is repeated/],
   ['gwas: a\nname: &a [*a]\n', /line 2: this alias lies inside its own anchor/],
   ['gwas: a\n[b]: c\n', /line 2: a key must be a plain word/],
+  ['#'.repeat(1_000_001), /longer than the limit of 1 MB/],
+  [`gwas: [${'a,'.repeat(490_000)}]`, /more values.* than the limit of 20,000/],
+  [`a: &a b\nc: [${'*a, '.repeat(1001)}]`, /line 2: .*aliases than the limit of 1,000/],
   ['# nothing yet\n', /the study file is empty/],
 ])('names the line and the cause (%#)', (content, message) => expect(read(content)).rejects.toThrow(message));
