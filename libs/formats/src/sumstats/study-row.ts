@@ -6,6 +6,7 @@ import {
   emptyAssociation,
 } from '@locusmesh/genetics/harmonise';
 import { ChromosomeReader } from '../ids/chromosome-reader';
+import { mayHideThousands } from '../table/positions';
 import type { Row } from '../table/row';
 import type { Columns } from './columns';
 import type { SumstatsFormat } from './dialects';
@@ -104,7 +105,7 @@ export class StudyRow implements StudyVariant {
     const { chrom, pos, variant } = this.columns;
     this.chrom = chrom < 0 ? '' : this.chromosomes.read(row.bytes, row.starts[chrom], row.ends[chrom]);
     this.pos = row.number(pos);
-    if (pos >= 0) return this.pos >= 1 && Number.isInteger(this.pos);
+    if (pos >= 0) return this.pos >= 1 && Number.isInteger(this.pos) && !mayHideThousands(this.pos, row, pos);
     if (variant >= 0) this.readPositionInId(row.bytes, row.starts[variant], row.ends[variant]);
     return true;
   }

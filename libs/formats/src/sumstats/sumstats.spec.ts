@@ -48,6 +48,11 @@ it('reads a spreadsheet’s thousands, and warns of numbers that it cannot read'
   expect(warnings).toEqual([expect.stringContaining('1 unreadable number as missing, such as "(2)" on line 4')]);
 });
 
+it('does not take the position 13.000 for 13', async () => {
+  const { rows } = await read('CHR POS EA NEA Z\n1 13.000 G A 0.5\n1 13 G A 0.5');
+  expect(rows.map(({ fault }) => fault)).toEqual(['invalid_position', undefined]);
+});
+
 it('makes A1 the other allele when A2 is named as the effect allele', async () => {
   const { rows } = await read('SNP A1 A2 Z\nv A G 2', { columns: { effectAllele: 'A2' } });
   expect(rows).toMatchObject([{ effect: 'G', other: 'A' }]);
