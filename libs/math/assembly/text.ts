@@ -153,8 +153,7 @@ export function formatNumber(value: f64, digits: i32, at: usize): i32 {
   const spread = digitsOf(whole, digits);
   const count = 32 - clz(i8x16.bitmask(i8x16.ne(spread, i8x16.splat(0))));
   if (<u32>(exponent + 4) < 4) {
-    // "0.000000"
-    store<u64>(at, 0x3030303030302e30);
+    v128.store(at, i8x16.replace_lane(i8x16.splat(48), 1, 46));
     v128.store(at + 1 - exponent, asText(spread));
     return <i32>at + 1 - exponent + count;
   }
@@ -167,7 +166,7 @@ export function formatNumber(value: f64, digits: i32, at: usize): i32 {
   const places = 2 + <i32>(exponent <= -100);
   // "e-"
   store<u16>(at, 0x2d65);
-  store<u64>(at + 2, (eightDigits(<u64>-exponent) | 0x3030303030303030) >> (64 - 8 * places));
+  store<u32>(at + 2, <u32>(eightDigits(<u64>-exponent) >> (64 - 8 * places)) | 0x303030);
   return <i32>at + 2 + places;
 }
 
