@@ -115,7 +115,7 @@ const ctwasIndividual: Workload = {
     writeFileSync(join(folder, 'phenotype.txt'), trait.join('\n'));
   },
   command:
-    'twas ctwas-individual --pgen panel.bed --expr panel.expr --phenotype phenotype.txt --ld-regions-custom regions.bed --out {out}',
+    'twas ctwas-individual --pgen panel.bed --expr panel.expr --phenotype phenotype.txt --ld-regions-custom regions.bed --prob-single 0.5 --out {out}',
   check(_, out) {
     const causal = readTsv(out, 'finemap.tsv').filter(({ id }) => Number(id.split('gene')[1]) % CAUSAL_EVERY === 0);
     requireAtLeast('The mean PIP of causal genes', mean(causal.map(({ pip }) => Number(pip))), 0.8);

@@ -64,7 +64,7 @@ const spredixcan: Workload = {
   ...STUDY,
   name: 'spredixcan',
   command:
-    'twas spredixcan --model_db_path liver.db --covariance liver.txt.gz --gwas_file gwas.tsv.gz --effect_allele_column EA --non_effect_allele_column NEA --beta_column BETA --se_column SE --output_file {out}/results.csv',
+    'twas spredixcan --model_db_path liver.db --covariance liver.txt.gz --gwas_file harmonised/sumstats.tsv --snp_column variant --effect_allele_column effect_allele --non_effect_allele_column other_allele --zscore_column z --output_file {out}/results.csv',
   check(folder, out) {
     const genes = readTsv(folder, 'truth.tsv').filter(({ context }) => context === 'liver');
     return checkScores(genes, 'gene', join(out, 'results.csv'), ['gene', 'zscore']);
