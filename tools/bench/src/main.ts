@@ -24,7 +24,8 @@ const { values: flags, positionals: names } = parseArgs({
 });
 const [runs, scale] = [Number(flags.runs), Number(flags.scale)];
 
-const show = ({ seconds, megabytes }: Measurement): string => `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`;
+const show = ({ seconds, processorSeconds, megabytes }: Measurement): string =>
+  `${seconds.toFixed(2)} s (${processorSeconds.toFixed(2)} of processor time), ${megabytes.toFixed(0)} MB`;
 const ratio = (a: Measurement, b: Measurement): string => `${(a.seconds / b.seconds).toFixed(2)} times`;
 
 /** The setting that a flag sets beside the usual one. */

@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 
 export interface Measurement {
   seconds: number;
+  processorSeconds: number;
   megabytes: number;
 }
 
@@ -23,7 +24,7 @@ export function measure(
   { folder, cores = 1, env = {} }: { folder: string; cores?: number; env?: NodeJS.ProcessEnv },
 ): Measurement {
   const pinned = ['taskset', '-c', firstCores(cores).join(), ...command];
-  const { error, status, stderr } = spawnSync('/usr/bin/time', ['-f', '\n%e %M', ...pinned], {
+  const { error, status, stderr } = spawnSync('/usr/bin/time', ['-f', '\n%e %U %S %M', ...pinned], {
     cwd: folder,
     env: { ...process.env, OPENBLAS_NUM_THREADS: '1', OMP_NUM_THREADS: '1', ...env },
     encoding: 'utf8',
@@ -33,6 +34,6 @@ export function measure(
   if (error) throw new Error(`Timing needs GNU time, Debian's package "time": ${error.message}`);
   const lines = stderr.trim().split('\n');
   if (status !== 0) throw new Error(`${command.join(' ')} failed: ${lines.slice(-5, -1).join(' ')}`);
-  const [seconds, kilobytes] = lines[lines.length - 1].split(' ').map(Number);
-  return { seconds, megabytes: kilobytes / 1024 };
+  const [seconds, user, system, kilobytes] = lines[lines.length - 1].split(' ').map(Number);
+  return { seconds, processorSeconds: user + system, megabytes: kilobytes / 1024 };
 }

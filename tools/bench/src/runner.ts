@@ -54,6 +54,7 @@ export async function compare(workload: Workload, settings: Setting[], runs: num
   }
   return measured.map((all) => ({
     seconds: median(all.map(({ seconds }) => seconds)),
+    processorSeconds: median(all.map(({ processorSeconds }) => processorSeconds)),
     megabytes: Math.max(...all.map(({ megabytes }) => megabytes)),
   }));
 }
