@@ -47,5 +47,17 @@ export function addConnectionOptions(command: Command, { isRequired = false } = 
     .option('--tls-key <FILE>', 'Its private key.');
 }
 
-export const addExample = (command: Command, args: string): Command =>
-  command.addHelpText('after', `\nExample:\n  locusmesh ${args}`);
+const examples = new WeakMap<Command, string>();
+
+export function addExample(command: Command, args: string): Command {
+  examples.set(command, args);
+  return command.addHelpText('after', `\nExample:\n  locusmesh ${args}`);
+}
+
+/** A group of commands shows the example of its first. */
+export function addGroupExamples(program: Command): void {
+  for (const group of program.commands) {
+    const first = group.commands.length ? examples.get(group.commands[0]) : undefined;
+    if (first) addExample(group, first);
+  }
+}

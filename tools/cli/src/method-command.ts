@@ -4,14 +4,8 @@ import { badInput } from '@locusmesh/errors';
 import { type Destinations, type Plain, resolveRequest, setLeaf } from '@locusmesh/runtime';
 import { type CommonOptions, addConnectionOptions, addThreadsOption } from './common-options';
 import { type Flag, describeOut, flagsOf } from './flags';
+import type { Invocation } from './invocation';
 import { standardiseArguments } from './spelling';
-
-/** A method's command line, parsed and valid. */
-export interface Invocation extends CommonOptions {
-  method: MethodShape;
-  request: Plain;
-  destinations: Destinations;
-}
 
 function addOption(command: Command, flag: Flag, isVariadic: boolean, given: Map<Flag, unknown>): void {
   const { field, spellings, placeholder, description } = flag;
@@ -81,13 +75,10 @@ export function configureMethodCommand(
   addConnectionOptions(addThreadsOption(command));
   const common = [...command.options.slice(ownOptions).map((option) => option.long ?? ''), '--help', '-h'];
 
-  command
-    .description(method.help)
-    .addHelpText('after', `\nExample:\n  locusmesh ${method.command} ${method.example}`)
-    .action(async () => {
-      for (const [i, flag] of positionals.entries()) given.set(flag, command.processedArgs[i]);
-      const invocation = await toInvocation(method, flags, given, command.opts<CommonOptions>());
-      await (await import('./run-method')).runMethod(invocation, workerScript);
-    });
+  command.description(method.help).action(async () => {
+    for (const [i, flag] of positionals.entries()) given.set(flag, command.processedArgs[i]);
+    const invocation = await toInvocation(method, flags, given, command.opts<CommonOptions>());
+    await (await import('./run-method')).runMethod(invocation, workerScript);
+  });
   return (args) => standardiseArguments(args, method, flags, common);
 }

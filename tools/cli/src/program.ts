@@ -1,5 +1,6 @@
-import { Command } from 'commander';
+import { Argument, Command } from 'commander';
 import { type MethodShape, VERSION, methodShapes, serviceShapes } from '@locusmesh/contracts';
+import { addExample, addGroupExamples } from './common-options';
 import { addOperations } from './operations/commands';
 
 const firstSentence = (text: string): string => text.replace(/(?<=\.) [A-Z].*/, '');
@@ -23,6 +24,7 @@ async function addMethods(program: Command, args: string[], workerScript: URL): 
         program.command(words[0]).description(groupHelp(words[0], members));
     }
     const command = parent.command(words[words.length - 1]).summary(firstSentence(method.help));
+    addExample(command, `${method.command} ${method.example}`);
     // Only the method that was asked for gets its flags, which keeps the start quick.
     const asked = args.filter((arg) => arg !== 'help');
     if (!words.every((word, i) => asked[i] === word)) continue;
@@ -33,17 +35,42 @@ async function addMethods(program: Command, args: string[], workerScript: URL): 
   return standardArgs;
 }
 
-export async function runProgram(args: string[], workerScript: URL): Promise<void> {
+function addEditorAids(program: Command): void {
+  const completion = program
+    .command('completion')
+    .description('Print a script that completes commands, flags and their choices in a shell.')
+    .addArgument(new Argument('<SHELL>', 'The shell.').choices(['bash', 'zsh', 'fish']))
+    .action(async (shell: 'bash' | 'zsh' | 'fish') => {
+      const [{ outlineOf }, { completionScripts }] = [await import('./outline'), await import('./completion')];
+      console.log(completionScripts[shell](outlineOf(program)));
+    });
+  addExample(completion, 'completion bash > locusmesh.bash');
+  const schema = program
+    .command('schema')
+    .description('Print the JSON Schema of study files, with which an editor checks and completes them.')
+    .action(async () => {
+      const { studySchema } = await import('@locusmesh/coordinator-service/schema');
+      console.log(JSON.stringify(studySchema(), undefined, 2));
+    });
+  addExample(schema, 'schema > study.schema.json');
+}
+
+/** The commands, and the arguments as their parser knows them. */
+export async function buildProgram(args: string[], workerScript: URL): Promise<[Command, string[]]> {
   const program = new Command('locusmesh')
     .description('From GWAS and QTL summary statistics to causal variants and genes.')
     .version(VERSION, '--version')
     .enablePositionalOptions()
-    .exitOverride()
-    .addHelpText(
-      'after',
-      '\nExample:\n  locusmesh simulate study --out demo && locusmesh run demo/study.yaml --out demo/results',
-    );
+    .exitOverride();
+  addExample(program, 'simulate study --out demo && locusmesh run demo/study.yaml --out demo/results');
   const standardArgs = await addMethods(program, args, workerScript);
   addOperations(program, workerScript);
+  addEditorAids(program);
+  addGroupExamples(program);
+  return [program, standardArgs];
+}
+
+export async function runProgram(args: string[], workerScript: URL): Promise<void> {
+  const [program, standardArgs] = await buildProgram(args, workerScript);
   await program.parseAsync(standardArgs, { from: 'user' });
 }

@@ -11,7 +11,7 @@ import {
   publish,
   stagingFolder,
 } from '@locusmesh/runtime';
-import type { Invocation } from './method-command';
+import type { Invocation } from './invocation';
 import { publishStored } from './stored-outputs';
 
 /** Takes away the folders that were made for it too, as far as they are empty. */

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import type { MethodShape } from '@locusmesh/contracts';
 import { type Destinations, type Outputs, type Watcher, destinationOf, leavesOf } from '@locusmesh/runtime';
 import { interruption } from './interruption';
-import type { Invocation } from './method-command';
+import type { Invocation } from './invocation';
 import { runEmbedded } from './run-embedded';
 import { Terminal } from './terminal';
 

@@ -11,7 +11,7 @@ import {
   publish,
   stagingFolder,
 } from '@locusmesh/runtime';
-import type { Invocation } from './method-command';
+import type { Invocation } from './invocation';
 
 /** A run that lasts this long is worth being able to come back to. */
 const TELL_ID_AFTER_MS = 3000;

@@ -4,7 +4,7 @@ import { didYouMean, quote } from '@locusmesh/errors';
 import { readText } from '@locusmesh/formats';
 import { LARGEST_STUDY_FILE } from '@locusmesh/formats/limits';
 import { type Leaf, type Plain, fieldsOf, resolveRequest, setLeaf } from '@locusmesh/runtime';
-import { keysOf, sectionLeaves } from './study-keys';
+import { keysOf, sectionLeaves, shorthandOf } from './study-keys';
 import { YamlDocument } from './yaml-document';
 
 const EMPTY = /^(|~|null)$/i;
@@ -57,10 +57,9 @@ class StudyReader {
     return resolveRequest(message, raw, label);
   }
 
-  /** A section that is only a path stands for `{ path: … }`, and one that is only true or false for `{ enabled: … }`. */
   private entriesOf(section: Node, leaves: Leaf[], prefix: string): Entry[] {
-    const only = ['path', 'enabled'].find((key) => leaves.some(({ field }) => keysOf(field).includes(key)));
-    if (isScalar(section) && only) return [[only, section, section]];
+    const only = shorthandOf(leaves);
+    if (isScalar(section) && only) return [[keysOf(only)[0], section, section]];
     if (!isMap(section))
       throw this.yaml.error(section, `${prefix.slice(0, -1)} must be a list of keys, such as { key: value }.`);
     return (section as YAMLMap<Node, Node | null>).items.map(({ key, value }) => [

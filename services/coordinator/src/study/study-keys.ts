@@ -18,6 +18,11 @@ export function sectionLeaves(message: string, method?: string): Leaf[] {
   return options ? [...own, ...leavesOf(options.message, [options.key])] : own;
 }
 
+/** A section that is only a path stands for `{ path: … }`, and one that is only true or false for `{ enabled: … }`. */
+export function shorthandOf(leaves: Leaf[]): FieldShape | undefined {
+  return leaves.find(({ field }) => ['path', 'enabled'].includes(keysOf(field)[0]))?.field;
+}
+
 function listOptions(message: string, section: Plain, prefix: string): [string, string][] {
   return sectionLeaves(message, section.method as string | undefined).flatMap(({ field, parents }) => {
     const value = parents.reduce<Plain | undefined>((inner, key) => inner?.[key] as Plain, section)?.[field.key];
