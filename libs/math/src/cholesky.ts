@@ -43,7 +43,7 @@ export function cholesky(a: Matrix): Matrix | undefined {
 }
 
 /** Replaces b by L⁻¹ b. */
-export function solveLower({ rows: order, data }: Matrix, b: Float64Array): void {
+function solveLower({ rows: order, data }: Matrix, b: Float64Array): void {
   writingTo(b, (x) => {
     const factor = inKernelMemory(data).byteOffset;
     const { dot } = vectorsKernels();
@@ -52,7 +52,7 @@ export function solveLower({ rows: order, data }: Matrix, b: Float64Array): void
 }
 
 /** Replaces b by L'⁻¹ b. */
-export function solveLowerTransposed({ rows: order, data }: Matrix, b: Float64Array): void {
+function solveLowerTransposed({ rows: order, data }: Matrix, b: Float64Array): void {
   writingTo(b, (x) => {
     const factor = inKernelMemory(data).byteOffset;
     const { axpy } = vectorsKernels();

@@ -5,6 +5,7 @@ import { vectorsKernels } from './generated/vectors';
 import { kernelVector, withKernelScope } from './kernel-memory';
 import { type Matrix, kernelMatrix } from './matrix';
 import { type OpenBlas, openBlas } from './openblas';
+import { largestSize } from './vectors';
 
 export interface Eigendecomposition {
   /** In rising order. */
@@ -100,9 +101,7 @@ function diagonalise(d: Float64Array, e: Float64Array, basis: Eigenbasis): void 
 
 /** A copy in kernel memory, scaled to about 1 so that no square overflows or vanishes, and that scale. */
 function normalised({ rows, columns, data }: Matrix): [Matrix, scale: number] {
-  let largest = 0;
-  for (let i = 0; i < data.length; i++) largest = Math.max(largest, Math.abs(data[i]));
-  const [copy, scale] = [kernelMatrix(rows, columns), largest || 1];
+  const [copy, scale] = [kernelMatrix(rows, columns), largestSize(data) || 1];
   for (let i = 0; i < data.length; i++) copy.data[i] = data[i] / scale;
   return [copy, scale];
 }

@@ -1,4 +1,4 @@
-export { cholesky, solveCholesky, solveLower, solveLowerTransposed } from './cholesky';
+export { cholesky, solveCholesky } from './cholesky';
 export {
   betaLogCdf,
   chiSquareLogSurvival,
@@ -56,6 +56,7 @@ export {
   countNonZero,
   dot,
   expInto,
+  largestSize,
   logInto,
   maximum,
   median,

@@ -62,6 +62,13 @@ export function maximum(x: ArrayLike<number>): number {
   return largest;
 }
 
+/** The largest absolute value that is not NaN, or 0. */
+export function largestSize(x: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < x.length; i++) if (Math.abs(x[i]) > largest) largest = Math.abs(x[i]);
+  return largest;
+}
+
 /** Hoare's selection: moves the value of this rank to its place, with none larger before it. */
 function select(values: Float64Array, rank: number): number {
   let low = 0;

@@ -3,7 +3,7 @@ import { inKernelMemory, kernelVector, withKernelScope } from '../kernel-memory'
 import { type Matrix, kernelMatrix, rowOf } from '../matrix';
 import { LOG_SQRT_2PI } from '../normal';
 import { multiply } from '../product';
-import { addLowerGram } from '../triangular';
+import { addLowerGram, mirrorLower } from '../triangular';
 
 const { ceil, log, max, min } = Math;
 
@@ -39,14 +39,6 @@ function transposedBlock({ rows, columns, data }: Matrix, top: number): Matrix {
     for (let j = 0; j < columns; j++) block.data[j * block.columns + i] = data[(top + i) * columns + j];
   }
   return block;
-}
-
-function mirrored({ rows: order, data: lower }: Matrix): Matrix {
-  const data = new Float64Array(order * order);
-  for (let i = 0; i < order; i++) {
-    for (let j = 0; j <= i; j++) data[i * order + j] = data[j * order + i] = lower[i * order + j];
-  }
-  return { rows: order, columns: order, data };
 }
 
 const leading = (data: Float64Array, rows: number, columns: number): Matrix => ({
@@ -106,7 +98,7 @@ export class RowSample {
           if (held) addLowerGram(leading(space, held, columns), total);
         }
       }
-      return totals.map(mirrored);
+      return totals.map((total) => mirrorLower({ ...total, data: total.data.slice() }));
     });
   }
 }

@@ -13,6 +13,8 @@ const LEAST_RATIO = 1e-100;
  * mixture. Make it inside a kernel scope.
  */
 export class SlabRatios {
+  static readonly BYTES_PER_ROW = 40;
+
   /** After `differentiate`: the log-likelihood's slope and negative curvature in the slab's weight. */
   slope = 0;
   curvature = 0;

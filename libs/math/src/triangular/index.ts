@@ -1,5 +1,4 @@
 // Products that take only half the work, because an operand or the result is a triangle.
-import { withKernelScope } from '../kernel-memory';
 import { type Matrix, kernelMatrix } from '../matrix';
 import { CBLAS, openBlas } from '../openblas';
 import { multiplyByKernels } from '../packed-product';
@@ -14,13 +13,7 @@ export function multiplyByLower(lower: Matrix, b: Matrix): void {
   if (blas) {
     const modes = [CBLAS.rowMajor, LEFT_SIDE, CBLAS.lower, CBLAS.plain, OWN_DIAGONAL];
     blas.routine(DTRMM)(...modes, b.rows, b.columns, 1, lower.data, lower.columns, b.data, b.columns);
-    return;
-  }
-  withKernelScope(() => {
-    const product = kernelMatrix(b.rows, b.columns);
-    if (product.data.length) multiplyByKernels(lower, b, product, { lower: 'a' });
-    b.data.set(product.data);
-  });
+  } else if (b.data.length) multiplyByKernels(lower, b, b, { lower: 'a' });
 }
 
 /** Adds A'A to the lower triangle of a matrix. What lies above its diagonal loses its meaning. */
@@ -46,4 +39,11 @@ export function lowerGram(a: Matrix, of: 'rows' | 'columns', scale = 1): Matrix 
   multiplyByKernels(a, a, gram, { transposeA: of === 'columns', transposeB: of === 'rows', lower: 'result' });
   for (let i = 0; scale !== 1 && i < gram.data.length; i++) gram.data[i] *= scale;
   return gram;
+}
+
+/** Copies a square matrix's lower triangle over its upper one, and returns it. */
+export function mirrorLower(matrix: Matrix): Matrix {
+  const { rows: order, data } = matrix;
+  for (let i = 0; i < order; i++) for (let j = 0; j < i; j++) data[j * order + i] = data[i * order + j];
+  return matrix;
 }

@@ -1,5 +1,6 @@
 import { ashRequestDefaults } from '@locusmesh/contracts/defaults';
-import { badInput } from '@locusmesh/errors';
+import { badInput, plural } from '@locusmesh/errors';
+import { requireMemory } from '@locusmesh/math';
 import { noiseOf } from '../normal-means/noise';
 import { piecesOf, splitAtZero, weightOnAtoms } from '../normal-means/pieces';
 import { Posterior, type RowPosterior, lfsrOf } from '../normal-means/posterior';
@@ -11,6 +12,9 @@ import { type AshOptions, ashSettings, fitAshPrior } from './fit-prior';
 import { TailMeans } from './tail-means';
 
 const { log, sqrt } = Math;
+
+/** Two inputs, eight results, and room to sort. */
+const DOUBLES_PER_ROW = 12;
 
 export interface AshInput extends AshData, AshOptions {
   /** The prior is on β / seᵅ. */
@@ -149,6 +153,11 @@ export function ash(input: AshInput): AshFit {
     throw badInput('BAD_OPTION', '--ci-level must be above 0 and below 1.');
   }
   const settings = ashSettings(input);
+  requireMemory({
+    what: `Shrinking ${plural(input.betahat.length, 'row')}`,
+    otherBytes: 8 * input.betahat.length * (DOUBLES_PER_ROW + (ciLevel === undefined ? 0 : 2)),
+    remedy: 'fit the prior to a random subset, and give it as --g with --fixg to one part of the rows at a time',
+  });
   const effects = checkedEffects(input, alpha);
   const { warnings, isUsable, usable } = effects;
   const { prior, penalty, mode, iterations, converged } = fitAshPrior(usable, settings);

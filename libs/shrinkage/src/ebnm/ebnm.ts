@@ -1,6 +1,6 @@
 import { ebnmRequestDefaults } from '@locusmesh/contracts/defaults';
 import { badInput, plural } from '@locusmesh/errors';
-import { type Matrix, Random, zeros } from '@locusmesh/math';
+import { type Matrix, Random, requireMemory, zeros } from '@locusmesh/math';
 import { mixtureFor, posteriorMoments } from '../normal-means/moments';
 import { type Observations, asDoubles, isWithinReach, perRow } from '../normal-means/observations';
 import { piecesOf, splitAtZero } from '../normal-means/pieces';
@@ -78,6 +78,16 @@ function checkExtras({ quantiles = [], confint, nsim = 0, x }: EbnmInput): void 
   }
 }
 
+function requireRoom({ x, lfsr, quantiles = [], confint, nsim = 0 }: EbnmInput): void {
+  const columns = 4 + (lfsr ? 1 : 0) + quantiles.length + (confint ? 2 : 0) + nsim;
+  requireMemory({
+    what: `A result of ${plural(x.length, 'row')} and ${columns} columns`,
+    otherBytes: 8 * x.length * columns,
+    remedy:
+      'ask for fewer --quantiles and draws, or give a fitted prior with --fix-g to one part of the rows at a time',
+  });
+}
+
 function extrasOf(prior: Prior, rows: Observations, input: EbnmInput): Extras {
   const { quantiles: probabilities = [], confint = 0, nsim = 0, seed = ebnmRequestDefaults.seed } = input;
   const n = rows.x.length;
@@ -109,6 +119,7 @@ export function ebnm(input: EbnmInput): EbnmFit {
   const settings = ebnmSettings(input);
   const { priorFamily, warnings } = settings;
   checkExtras(input);
+  requireRoom(input);
   const rows = checkedRows(input);
   const { prior, df, converged } = fitEbnmPrior(rows, settings);
   if (!converged) warnings.push(`The prior had not converged after ${settings.maxiter} steps; raise --maxiter.`);

@@ -1,4 +1,5 @@
-import { LOG_SQRT_2PI } from '@locusmesh/math';
+import { plural } from '@locusmesh/errors';
+import { LOG_SQRT_2PI, requireMemory } from '@locusmesh/math';
 import { SlabRatios } from '@locusmesh/math/normal-mixture';
 import type { Observations } from '../normal-means/observations';
 import { piecesOf } from '../normal-means/pieces';
@@ -23,6 +24,11 @@ export class SlabProfile {
     readonly rows: Observations,
     private readonly hasAtom: boolean,
   ) {
+    requireMemory({
+      what: `A fit to ${plural(rows.x.length, 'row')}`,
+      kernelBytes: SlabRatios.BYTES_PER_ROW * rows.x.length,
+      remedy: 'fit the prior to a random subset, and give it as --g-init with --fix-g',
+    });
     this.ratios = new SlabRatios(rows.x, rows.s, rows.weights);
   }
 

@@ -1,10 +1,11 @@
-import { badInput, quote } from '@locusmesh/errors';
+import { badInput, formatCount, quote } from '@locusmesh/errors';
 import {
   type Matrix,
   type MatrixLike,
   combineRows,
   kernelMatrix,
   multiplyVector,
+  requireMemory,
   toDoubleMatrix,
 } from '@locusmesh/math';
 import { type BySide, COLUMNS, ROWS, type Side, entrywise, lengthOf, totalOf } from './factor';
@@ -31,16 +32,28 @@ export class Observed {
   readonly counts: BySide<Float64Array>;
   readonly squares: BySide<Float64Array>;
 
-  constructor(private readonly input: FlashData) {
+  /** `furtherCopies` are matrices of the data's size that the fit needs beside the residuals. */
+  constructor(
+    private readonly input: FlashData,
+    furtherCopies = 0,
+  ) {
     const { rows, columns, data } = toDoubleMatrix(input.data, 'The data');
     if (!rows || !columns) throw badInput('EMPTY_MATRIX', `The data are ${rows} × ${columns}, so hold nothing to fit.`);
     this.sizes = [rows, columns];
     this.short = rows < columns ? ROWS : COLUMNS;
     this.counts = [new Float64Array(rows), new Float64Array(columns)];
     this.squares = [new Float64Array(rows), new Float64Array(columns)];
-    this.values = this.newMatrix();
     const errors = this.errorMatrix();
-    if (errors || data.includes(NaN)) this.weights = this.newMatrix();
+    const hasWeights = errors !== undefined || data.includes(NaN);
+    requireMemory({
+      what: `Factorising ${formatCount(rows)} × ${formatCount(columns)} values`,
+      // Weights take a matrix of their own, and one more while the residuals change.
+      kernelBytes: data.byteLength * (2 + (hasWeights ? 2 : 0) + furtherCopies),
+      otherBytes: 2 * data.byteLength,
+      remedy: 'use fewer rows or columns',
+    });
+    this.values = this.newMatrix();
+    if (hasWeights) this.weights = this.newMatrix();
     for (let i = 0; i < rows; i++) {
       for (let j = 0; j < columns; j++) this.store(i, j, data[i * columns + j], errors ? errors[i * columns + j] : 1);
     }

@@ -42,7 +42,7 @@ function fitWith(
 ): FlashFit {
   const varType = checkedVarType(input.varType ?? flashOptionsDefaults.varType, input.s);
   return withKernelScope(() => {
-    const observed = new Observed(input);
+    const observed = new Observed(input, varType === 'kronecker' ? 1 : 0);
     const model = new Model(observed, new NoiseModel(observed, varType, input.s));
     const state = model.assess(startingFactors(model, input.fInit), 0);
     return finishedFit(model, stages(model, { state, iterations: 0, converged: true }));

@@ -4,7 +4,7 @@ import { type Matrix, identity, multiply, rowOf, symmetricEigen, withKernelScope
 import { added, fromEigen, outer, pickRows } from '@locusmesh/math/small-matrices';
 import type { NamedMatrix } from '../ud/checks';
 import { LEAST_COUNT } from '../ud/evidence';
-import { errorModelOf, expectation } from '../ud/expectation';
+import { errorModelOf, expectation, requireRoomForEm } from '../ud/expectation';
 import type { Observations } from '../ud/observations';
 import { deconvolved } from '../ud/updates';
 import { flashMatrices } from './flash-matrices';
@@ -62,14 +62,11 @@ export function dataDrivenMatrices(
   warnings: string[],
 ): { matrices: NamedMatrix[]; nSubset?: number } {
   const { npc, flash } = settings;
-  if (npc === undefined && !flash) {
-    if (settings.subset || settings.subsetLfsr !== undefined)
-      warnings.push('The subset was not used, as only --npc and --flash learn from it.');
-    return { matrices: [] };
-  }
+  if (npc === undefined && !flash) return { matrices: [] };
   const chosen = partOf(source, chosenRows(source, settings));
   const { rows: nSubset, columns: order } = chosen.x;
   const principal = npc === undefined ? [] : principalMatrices(chosen.x, npc);
+  if (settings.ed) requireRoomForEm(chosen, principal.length);
   const start = [...(flash ? flashMatrices(chosen.x, flash, warnings) : []), ...principal];
   if (!settings.ed || !start.length) return { matrices: start, nSubset };
   const refined = withKernelScope(() =>

@@ -17,6 +17,7 @@ import {
   normalised,
   requireUsable,
 } from './prior';
+import { requireRoomForPosteriors, requireRoomForWeights } from './room';
 import { type MashOptions, type MashSettings, settingsOf } from './settings';
 import { type Significance, sharingOf, significanceOf } from './sharing';
 import { type WeightsFit, fitWeights, nullBias } from './weights';
@@ -107,15 +108,22 @@ function combinationsOf(given: MatrixLike | undefined, { reported, contrasts }: 
   return contrasts?.completion ? multiply(a, contrasts.completion) : a;
 }
 
-function priorShape(data: MashData, names: string[], further: NamedMatrix[], settings: MashSettings): PriorShape {
-  const matrices = [...canonicalMatrices(settings.covMethods, names), ...further];
-  const shape = {
-    matrices: settings.normalizeU ? matrices.map(normalised) : matrices,
-    grid: settings.grid?.length ? [...settings.grid] : automaticGrid(data.x, standardErrorsOf(data), settings.gridmult),
-    usepointmass: settings.usepointmass,
-  };
+/** The matrices and grid of a new prior. What is known of its size is checked before any matrix is learnt from `source`. */
+function newShape(
+  data: MashData,
+  source: MashData,
+  given: NamedMatrix[],
+  { settings, warnings }: { settings: MashSettings; warnings: string[] },
+): { shape: PriorShape; nSubset?: number } {
+  const { npc, normalizeU, usepointmass, gridmult } = settings;
+  const grid = settings.grid?.length ? [...settings.grid] : automaticGrid(data.x, standardErrorsOf(data), gridmult);
+  const principal = npc === undefined ? 0 : Math.min(npc, data.x.columns) + 1;
+  requireRoomForWeights(data.x, Number(usepointmass) + (given.length + principal) * grid.length);
+  const { matrices: learnt, nSubset } = dataDrivenMatrices(source, settings, warnings);
+  const matrices = [...given, ...learnt];
+  const shape = { matrices: normalizeU ? matrices.map(normalised) : matrices, grid, usepointmass };
   requireUsable(shape);
-  return shape;
+  return { shape, nSubset };
 }
 
 /** Multivariate adaptive shrinkage (Urbut et al. 2019). */
@@ -131,13 +139,19 @@ export function mash(input: MashInput): MashFit {
     settings.ref,
   );
   const combinations = combinationsOf(input.a, columns);
+  requireRoomForPosteriors((strong ?? set).x.rows, combinations?.rows ?? columns.fitted.length, settings);
   const under = (v: Matrix, effects = set): MashData => mashData(effects, v, columns.contrasts);
 
   const start = settings.estimateV ? startingV(set, settings, warnings) : givenV(input.v, order);
   const g = input.g && checkedPrior(input.g, columns.fitted.length);
   const ulist = checkedMatrices(input.ulist ?? [], columns.fitted.length);
-  const { matrices: learnt, nSubset } = dataDrivenMatrices(under(start, strong), settings, warnings);
-  const shape = g ?? priorShape(under(start), columns.fitted, [...ulist, ...learnt], settings);
+  const given = g ? [] : [...canonicalMatrices(settings.covMethods, columns.fitted), ...ulist];
+  const { shape, nSubset } = g
+    ? { shape: g, nSubset: undefined }
+    : newShape(under(start), under(start, strong), given, { settings, warnings });
+  if (nSubset === undefined && (settings.subset || settings.subsetLfsr !== undefined)) {
+    warnings.push('The subset was not used, as only --npc and --flash learn from it.');
+  }
   if (!shape.usepointmass && !settings.fixg && nullBias(settings)) {
     warnings.push(
       'Without a point mass, nullbiased favours the first matrix at the first scale; consider --prior uniform.',

@@ -2,7 +2,8 @@ import { badInput, quote } from '@locusmesh/errors';
 import { type Matrix, type MatrixLike, identity, maximum, sum, symmetricEigen } from '@locusmesh/math';
 import { diagonalOf, matrixOf } from '@locusmesh/math/small-matrices';
 import { type NamedMatrix, checkedCovariance, requireDistinctNames } from '../ud/checks';
-import { rank1Factor } from './terms';
+import { rank1Factor } from './rank1';
+import { requireRoomForMatrices } from './room';
 
 /** θ ~ π₀ δ₀ + Σ πₖₗ N(0, ωₗ² Uₖ) */
 export interface MashPrior {
@@ -35,6 +36,7 @@ export function canonicalMatrices(methods: readonly string[], conditions: readon
       case 'identity':
         return [{ name: method, matrix: identity(order) }];
       case 'singletons':
+        requireRoomForMatrices(order, order);
         return conditions.map((name, r) => ({ name, matrix: matrixOf(order, order, (i, j) => +(i === r && j === r)) }));
       case 'equal_effects':
         return [{ name: method, matrix: correlated(1) }];

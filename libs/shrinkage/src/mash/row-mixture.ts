@@ -3,10 +3,11 @@ import { type Matrix, kernelVector, sum } from '@locusmesh/math';
 import { rowName } from '../ud/checks';
 import { type Observations, errorCovariance, noisyRow, rowsSharingErrors } from '../ud/observations';
 import type { Moments } from './moments';
+import { projectedFactor } from './projection';
 import { RowSolver } from './row-solver';
 import { SharedSolver } from './shared-solver';
 import type { Solver } from './solver';
-import { type Terms, projectedFactor } from './terms';
+import type { Terms } from './terms';
 
 const { log } = Math;
 

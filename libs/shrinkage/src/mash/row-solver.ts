@@ -3,8 +3,9 @@ import { type NoisyRow, NormalPair } from '@locusmesh/math/multivariate-normal';
 import { type Observations, noisyRow } from '../ud/observations';
 import { forKernels } from '../ud/row-errors';
 import type { Moments } from './moments';
+import { type Projected, projected } from './projection';
 import type { Solver } from './solver';
-import { type Projected, type Term, type Terms, projected } from './terms';
+import type { Term, Terms } from './terms';
 
 interface GroupedTerm extends Term {
   group: number;

@@ -13,10 +13,11 @@ import {
 } from '@locusmesh/math';
 import { dotRows } from '@locusmesh/math/rows';
 import { diagonalOf, matrixOf, pickRows } from '@locusmesh/math/small-matrices';
-import { Whitening } from '../ud/common-errors';
+import { Whitening } from '../ud/whitening';
 import type { Moments } from './moments';
+import { projected } from './projection';
 import type { Solver } from './solver';
-import { type TermGroup, type Terms, projected } from './terms';
+import type { TermGroup, Terms } from './terms';
 
 /** Eigenvalues below this share of the largest are rounding. */
 const RANK_TOLERANCE = 1e-14;

@@ -1,4 +1,5 @@
 import { type Matrix, rowOf, zeros } from '@locusmesh/math';
+import { mirrorLower } from '@locusmesh/math/triangular';
 import type { MashPosterior } from './posterior';
 import type { MashSettings } from './settings';
 
@@ -34,10 +35,7 @@ export function significanceOf({ mean, lfsr }: MashPosterior, settings: MashSett
       }
     }
   }
-  for (const { data } of [compared, shared]) {
-    for (let i = 0; i < size; i++) for (let j = 0; j < i; j++) data[j * size + i] = data[i * size + j];
-  }
-  return { compared, shared, conditions };
+  return { compared: mirrorLower(compared), shared: mirrorLower(shared), conditions };
 }
 
 /** NaN for a pair with no significant row. */

@@ -2,6 +2,7 @@ import { expInto, kernelArray, maximum, withKernelScope } from '@locusmesh/math'
 import { fitMixtureWeights } from '../mixture';
 import type { MashData } from './mash-data';
 import { type MashPrior, type PriorShape, componentCount } from './prior';
+import { requireRoomForWeights } from './room';
 import { RowMixture } from './row-mixture';
 import type { MashSettings } from './settings';
 import { termsOf } from './terms';
@@ -21,6 +22,7 @@ export const nullBias = ({ prior, nullweight }: MashSettings): number => (prior 
 export function fitWeights(data: MashData, shape: PriorShape, settings: MashSettings): WeightsFit {
   const { rows } = data.x;
   const columns = componentCount(shape);
+  requireRoomForWeights(data.x, columns);
   return withKernelScope(() => {
     // Single precision halves the largest array, and moves a row's log-likelihood by less than 1e-7.
     const likelihoods = kernelArray<Float32Array>(Float32Array, rows * columns);

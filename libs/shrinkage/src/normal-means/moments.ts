@@ -1,6 +1,7 @@
 import { type Moments, normalMixtureMoments } from '@locusmesh/math/normal-mixture';
+import { horseshoeMixture } from './horseshoe';
 import { type Observations, rangeOf } from './observations';
-import { CUT, horseshoeMixture, piecesOf } from './pieces';
+import { CUT, piecesOf } from './pieces';
 import { Posterior } from './posterior';
 import type { Mixture, Prior } from './prior';
 

@@ -1,4 +1,5 @@
-import { ATOM, horseshoeMixture, piecesOf, weightOnAtoms } from './pieces';
+import { horseshoeMixture } from './horseshoe';
+import { ATOM, piecesOf, weightOnAtoms } from './pieces';
 import { Posterior } from './posterior';
 import type { Prior } from './prior';
 import { Quantiles } from './quantiles';

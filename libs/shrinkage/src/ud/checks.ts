@@ -1,5 +1,5 @@
 import { type LocusmeshError, badInput, quote } from '@locusmesh/errors';
-import { type Matrix, type MatrixLike, toDoubleMatrix } from '@locusmesh/math';
+import { type Matrix, type MatrixLike, cholesky, toDoubleMatrix } from '@locusmesh/math';
 import { symmetrised } from '@locusmesh/math/small-matrices';
 
 /** What messages call the rows and the columns. Without them, they are numbered from 1. */
@@ -53,4 +53,11 @@ export function requireDistinctNames(names: readonly string[]): void {
     if (seen.has(name)) throw badInput('DUPLICATE_ID', `Two components are called ${quote(name)}; rename one.`);
     seen.add(name);
   }
+}
+
+/** The Cholesky factor of a covariance that must be positive definite. */
+export function rootOf(covariance: Matrix, what: string): Matrix {
+  const root = cholesky(covariance);
+  if (!root) throw notDefinite(what);
+  return root;
 }

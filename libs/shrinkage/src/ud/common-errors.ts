@@ -1,48 +1,9 @@
-import { type Matrix, cholesky, dot, kernelMatrix, multiplyVector, sum } from '@locusmesh/math';
+import { type Matrix, dot, kernelMatrix, sum } from '@locusmesh/math';
 import { RowSample } from '@locusmesh/math/multivariate-normal';
 import { added, invertDefinite, invertLower, sandwich, scaled } from '@locusmesh/math/small-matrices';
-import { notDefinite } from './checks';
+import { notDefinite, rootOf } from './checks';
 import { type ErrorModel, type Evidence, LEAST_COUNT, leastResponsibility } from './evidence';
-
-function rootOf(covariance: Matrix, what: string): Matrix {
-  const root = cholesky(covariance);
-  if (!root) throw notDefinite(what);
-  return root;
-}
-
-function times(matrix: Matrix, x: Float64Array): Float64Array {
-  const product = new Float64Array(matrix.rows);
-  multiplyVector(matrix, x, product);
-  return product;
-}
-
-/** Moves covariances to the coordinates in which the errors are independent with unit variance, and back. */
-export class Whitening {
-  readonly root: Matrix;
-  readonly inverseRoot: Matrix;
-
-  constructor(readonly v: Matrix) {
-    this.root = rootOf(v, 'V');
-    this.inverseRoot = invertLower(this.root);
-  }
-
-  whiten(covariance: Matrix): Matrix {
-    return sandwich(this.inverseRoot, covariance);
-  }
-
-  restore(covariance: Matrix): Matrix {
-    return sandwich(this.root, covariance);
-  }
-
-  restoreVector(u: Float64Array): Float64Array {
-    return times(this.root, u);
-  }
-
-  /** V⁻¹u */
-  solve(u: Float64Array): Float64Array {
-    return times(invertDefinite(this.v) as Matrix, u);
-  }
-}
+import { Whitening, times } from './whitening';
 
 /** With one V, all that the rows say about a component is in their weighted second moments. */
 export class CommonEvidence implements Evidence {

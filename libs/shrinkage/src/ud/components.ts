@@ -65,6 +65,11 @@ function defaultShapes(order: number): NamedMatrix[] {
   ];
 }
 
+export function componentCount({ start, uScaled, uRank1, nRank1, uUnconstrained, nUnconstrained }: UdStart): number {
+  const unconstrained = uUnconstrained?.length ?? nUnconstrained ?? DEFAULT_UNCONSTRAINED;
+  return start?.length ?? (uScaled ?? defaultShapes(0)).length + (uRank1?.length ?? nRank1 ?? 0) + unconstrained;
+}
+
 function fresh(input: UdStart, order: number, seed: number, warnings: string[]): UdComponent[] {
   const { uRank1, nRank1, uUnconstrained, nUnconstrained } = input;
   const both =

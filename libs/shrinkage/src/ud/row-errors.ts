@@ -1,6 +1,5 @@
 import {
   type Matrix,
-  cholesky,
   identity,
   inKernelMemory,
   kernelMatrix,
@@ -10,7 +9,7 @@ import {
   zeros,
 } from '@locusmesh/math';
 import { NormalPair } from '@locusmesh/math/multivariate-normal';
-import { notDefinite, rowName } from './checks';
+import { notDefinite, rootOf, rowName } from './checks';
 import { type ErrorModel, type Evidence, leastResponsibility } from './evidence';
 import { type Observations, noisyRow } from './observations';
 
@@ -112,9 +111,7 @@ export class RowErrors implements ErrorModel {
     for (let i = 0; i < order; i++) {
       if (system.data[i * order + i] === 0) [system.data[i * order + i], target[i]] = [1, u[i]];
     }
-    const root = cholesky(system);
-    if (!root) throw notDefinite('The weighted sum of the inverses of V');
-    solveCholesky(root, target);
+    solveCholesky(rootOf(system, 'The weighted sum of the inverses of V'), target);
     return target;
   }
 }

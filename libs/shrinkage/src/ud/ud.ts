@@ -2,15 +2,16 @@ import { udOptionsDefaults } from '@locusmesh/contracts/defaults';
 import { badInput } from '@locusmesh/errors';
 import { type Matrix, maximum, sum, symmetricEigen, withKernelScope } from '@locusmesh/math';
 import { added, matrixOf, sandwich } from '@locusmesh/math/small-matrices';
-import { CommonErrors, Whitening } from './common-errors';
-import { type UdComponent, type UdStart, startingComponents } from './components';
+import { CommonErrors } from './common-errors';
+import { type UdComponent, type UdStart, componentCount, startingComponents } from './components';
 import type { ErrorModel, Evidence } from './evidence';
-import { type Expectation, errorModelOf, expectation } from './expectation';
+import { type Expectation, errorModelOf, expectation, requireRoomForEm } from './expectation';
 import { type Observations, errorCovariance, noisyRow } from './observations';
 import { penaltyOf } from './penalty';
 import { type UdOptions, type UdSettings, settingsOf } from './settings';
 import { type UdData, observationsOf } from './ud-data';
 import { updatedComponent } from './updates';
+import { Whitening } from './whitening';
 
 export interface UdInput extends UdData, UdStart, UdOptions {
   onIteration?: (iteration: number) => void;
@@ -112,6 +113,7 @@ function runEm(observations: Observations, start: UdComponent[], input: UdInput)
 export function ud(input: UdInput): UdFit {
   const warnings: string[] = [];
   const observations = observationsOf(input, input.alpha ?? udOptionsDefaults.alpha, warnings);
+  requireRoomForEm(observations, componentCount(input));
   const start = startingComponents(input, observations.x.columns, input.seed ?? udOptionsDefaults.seed, warnings);
   return { ...withKernelScope(() => runEm(observations, start, input)), warnings };
 }

@@ -20,7 +20,7 @@ const BEATRICE_LOCI = 2;
 /** A third of the default's time. The network only proposes: in 11 fits of 12, no PIP moved by 0.0001. */
 const BEATRICE_STEPS = 101;
 
-export function drawTrait(locus: Locus, random: Random): { z: Float64Array; causal: number[] } {
+function drawTrait(locus: Locus, random: Random): { z: Float64Array; causal: number[] } {
   const effects = new Float64Array(locus.in_sample.ld.rows);
   const causal = random.sample(effects.length, 1 + random.integer(MOST_CAUSAL));
   for (const j of causal) effects[j] = EFFECT_SD * random.normal();

@@ -10,7 +10,7 @@ import {
   withKernelScope,
 } from '@locusmesh/math';
 import { fillNormals } from '@locusmesh/math/draws';
-import { lowerGram } from '@locusmesh/math/triangular';
+import { lowerGram, mirrorLower } from '@locusmesh/math/triangular';
 import { drawGenotypes } from '../study/haplotypes';
 
 export const LOCUS_VARIANTS = 200;
@@ -66,9 +66,7 @@ function referenceOf(rows: Float64Array[]): Reference {
   const order = rows.length;
   const standardised = kernelMatrix(order, rows[0].length);
   const deviations = Float64Array.from(rows, (row, j) => standardise(row, rowOf(standardised, j)));
-  const ld = lowerGram(standardised, 'rows');
-  for (let j = 0; j < order; j++) for (let k = 0; k < j; k++) ld.data[k * order + j] = ld.data[j * order + k];
-  return { ld, deviations, standardised };
+  return { ld: mirrorLower(lowerGram(standardised, 'rows')), deviations, standardised };
 }
 
 /** Keeps the variants that vary in both groups. */

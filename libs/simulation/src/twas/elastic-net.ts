@@ -5,6 +5,7 @@ import {
   dot,
   kernelMatrix,
   kernelVector,
+  largestSize,
   median,
   multiply,
   rowOf,
@@ -15,15 +16,9 @@ import { fillNormals } from '@locusmesh/math/draws';
 const { abs, max, sign } = Math;
 
 const NOISE_DRAWS = 1000;
-const DRAWS_AT_ONCE = 250;
+export const DRAWS_AT_ONCE = 250;
 const TOLERANCE = 1e-10;
 const MOST_SWEEPS = 100_000;
-
-function largestSize(values: Float64Array): number {
-  let largest = 0;
-  for (let i = 0; i < values.length; i++) if (abs(values[i]) > largest) largest = abs(values[i]);
-  return largest;
-}
 
 /** The median of ‖Z'e‖∞ over draws of standard normal e: how large a product pure noise gives. */
 export function noiseLevel(genotypes: Matrix, random: Random): number {

@@ -1,6 +1,6 @@
 import { sum } from '@locusmesh/math';
 import { wilsonShare } from '../shares';
-import type { TwasOutcome } from './twas';
+import type { TwasOutcome } from './replicate';
 
 export interface PowerSummary {
   replicates: number;

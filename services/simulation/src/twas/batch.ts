@@ -1,49 +1,19 @@
 import { writeFileSync } from 'node:fs';
-import type { SimulateTwasRequest, TwasPower, TwasReplicateRun } from '@locusmesh/contracts';
+import type { SimulateTwasRequest, TwasPower } from '@locusmesh/contracts';
 import { badInput, formatCount } from '@locusmesh/errors';
 import type { Cell } from '@locusmesh/formats';
 import { intervalPlot } from '@locusmesh/report/simulation';
 import type { Context } from '@locusmesh/runtime';
-import { replicateWork, summarisePower } from '@locusmesh/simulation/twas';
+import { summarisePower } from '@locusmesh/simulation/twas';
 import type { NamedScenario } from './params';
+import { planTasks } from './plan';
 import type { Setting } from './replicates';
 import { powerRow, summaryRow, tableName, writeNamedRows } from './tables';
 
 type Request = SimulateTwasRequest & Setting;
 
-/** In multiplications: a second or two. */
-const TASK_WORK = 1.5e10;
-const MOST_IN_TASK = 2000;
-/** The user's own model takes a time that we cannot know, and mostly starts a program. */
-const EXTERNAL_WORK = TASK_WORK / 10;
 const MOST_REPLICATES = 1_000_000;
 const MOST_HEADLINES = 10;
-
-/** Splits the replicates, in their order, into tasks. Each task factors the panels, so a large locus gets long ones. */
-function planTasks(
-  scenarios: NamedScenario[],
-  { replicates = 1, gwas }: Request,
-  variants: number,
-): TwasReplicateRun[][] {
-  const budget = Math.max(TASK_WORK, 5 * variants ** 3);
-  const tasks: TwasReplicateRun[][] = [];
-  let room = 0;
-  for (const [scenarioIndex, { scenario }] of scenarios.entries()) {
-    const least = scenario.linearModel === 'external' ? EXTERNAL_WORK : TASK_WORK / MOST_IN_TASK;
-    const work = Math.max(least, replicateWork({ ...scenario, ...gwas }, variants));
-    for (let first = 0; first < replicates;) {
-      if (room <= 0) {
-        tasks.push([]);
-        room = budget;
-      }
-      const count = Math.min(replicates - first, Math.ceil(room / work));
-      tasks[tasks.length - 1].push({ scenario, scenarioIndex, first, count });
-      first += count;
-      room -= count * work;
-    }
-  }
-  return tasks;
-}
 
 function describe({ id, scenario }: NamedScenario): string {
   const { ngwas, nqtl, ncausal, eqtlH2, h2ge, linearModel } = scenario;
@@ -81,8 +51,15 @@ export async function runBatch(
     const sizes = `${formatCount(replicates * scenarios.length)}, and the limit is ${formatCount(MOST_REPLICATES)}`;
     throw badInput('PROBLEM_TOO_LARGE', `--replicates times the rows of --params is ${sizes}.`);
   }
-  const done = await context.map('Simulating', planTasks(scenarios, request, variants), (runs) =>
-    context.run('simulate twas-replicates', { panels, gwas, seed, externalModule, runs }),
+  const done = await context.map(
+    'Simulating',
+    planTasks(
+      scenarios.map(({ scenario }) => scenario),
+      replicates,
+      gwas,
+      variants,
+    ),
+    (runs) => context.run('simulate twas-replicates', { panels, gwas, seed, externalModule, runs }),
   );
   const all = done.flatMap(({ response }) => response.replicates);
   const results = scenarios.map(({ id, scenario }, i) => {

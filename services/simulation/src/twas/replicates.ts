@@ -1,8 +1,17 @@
 import type { TwasReplicate, TwasReplicatesRequest, TwasScenario } from '@locusmesh/contracts';
+import { badInput } from '@locusmesh/errors';
 import { Random, sum } from '@locusmesh/math';
 import type { Context, Handler } from '@locusmesh/runtime';
-import { type SimulatedTwas, type TwasLocus, ldScores, simulateTwas } from '@locusmesh/simulation/twas';
-import { alignPanels, readLocus } from './panels';
+import {
+  type SimulatedTwas,
+  type TwasLocus,
+  checkDesign,
+  ldScores,
+  requireRoom,
+  simulateReplicate,
+  simulateWithExternalModel,
+} from '@locusmesh/simulation/twas';
+import { type AlignedPanels, alignPanels, readLocus } from './panels';
 
 /** What all the replicates of a command share. */
 export type Setting = Omit<TwasReplicatesRequest, 'runs'>;
@@ -31,17 +40,32 @@ export function simulatorOf(locus: TwasLocus, setting: Setting, context: Context
     const readClock = startClock();
     const design = { ...scenario, ...gwas };
     const external =
-      externalModule === undefined
+      externalModule === undefined || design.linearModel !== 'external'
         ? undefined
         : (await import('./external-model')).externalModel(externalModule, { ...panels, ...design, seed }, context);
-    const simulated = await simulateTwas(locus, design, new Random(seed, 'twas', scenarioIndex, replicate), external);
+    const random = new Random(seed, 'twas', scenarioIndex, replicate);
+    const simulated = external
+      ? await simulateWithExternalModel(locus, design, random, external)
+      : simulateReplicate(locus, design, random);
     return { ...simulated, row: { ...simulated.outcome, meanLdScore, ...readClock() } };
   };
 }
 
+/** Refuses a scenario that cannot be simulated on these panels. */
+export function checkScenario(scenario: TwasScenario, setting: Setting, panels: AlignedPanels): void {
+  const [design, variants] = [{ ...scenario, ...setting.gwas }, panels.gwas.variants.count];
+  checkDesign(design, variants);
+  requireRoom(design, variants, 2 + (panels.eqtl === panels.gwas ? 0 : 2) + (panels.test === panels.gwas ? 0 : 1));
+  if (design.linearModel === 'external' && setting.externalModule === undefined) {
+    throw badInput('MISSING_OPTION', '--linear-model external needs --external-module.');
+  }
+}
+
 export const handler: Handler<'simulate twas-replicates'> = {
   async run(request, context) {
-    const locus = await readLocus(await alignPanels(request.panels), request.panels.ldRidge);
+    const panels = await alignPanels(request.panels);
+    for (const { scenario } of request.runs) checkScenario(scenario, request, panels);
+    const locus = await readLocus(panels, request.panels.ldRidge);
     const simulate = simulatorOf(locus, request, context);
     const replicates: TwasReplicate[] = [];
     for (const { scenario, scenarioIndex, first, count } of request.runs) {

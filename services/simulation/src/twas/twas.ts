@@ -1,9 +1,8 @@
 import type { TwasScenario } from '@locusmesh/contracts';
-import { badInput } from '@locusmesh/errors';
 import type { Handler } from '@locusmesh/runtime';
-import { checkDesign } from '@locusmesh/simulation/twas';
 import { alignPanels } from './panels';
 import { readParams } from './params';
+import { checkScenario } from './replicates';
 import { runSingle } from './single';
 
 export const handler: Handler<'simulate twas'> = {
@@ -12,12 +11,7 @@ export const handler: Handler<'simulate twas'> = {
     const { params, scenario, externalModule } = request;
     const panels = await alignPanels(request.panels);
     const nVariants = panels.gwas.variants.count;
-    const check = (checked: TwasScenario): void => {
-      checkDesign({ ...checked, ...request.gwas }, nVariants);
-      if (checked.linearModel === 'external' && externalModule === undefined) {
-        throw badInput('MISSING_OPTION', '--linear-model external needs --external-module.');
-      }
-    };
+    const check = (checked: TwasScenario): void => checkScenario(checked, request, panels);
     if (params === undefined) check(scenario);
     const scenarios =
       params === undefined ? [{ id: `${request.idx}`, scenario }] : await readParams(params, check, context);

@@ -1,6 +1,6 @@
-import { badInput } from '@locusmesh/errors';
 import {
   type Random,
+  countNonZero,
   dot,
   maximum,
   median,
@@ -8,25 +8,14 @@ import {
   sum,
   twoSidedP,
   withAsyncKernelScope,
+  withKernelScope,
 } from '@locusmesh/math';
 import { type Scan, drawCohort, scaleToUnitVariance, scanTrait, traitOf } from './cohort';
-import { checkCausalCount, drawCausalCount, drawEffects } from './effects';
+import type { TwasDesign } from './design';
+import { drawCausalCount, drawEffects } from './effects';
 import { type GwasTruth, drawFastGwas, drawStandardGwas } from './gwas';
 import { type TwasLocus, scoreVariance } from './locus';
-import { type ExternalFit, fitWeights } from './weights';
-
-/** Named as the flags of `simulate twas`. */
-export interface TwasDesign {
-  ngwas: number;
-  nqtl: number;
-  ncausal: string;
-  eqtlH2: number;
-  h2ge: number;
-  linearModel: string;
-  fastGwasSim: boolean;
-  indepGwas: boolean;
-  h2gGwas: number;
-}
+import { type ExternalFit, type FittedWeights, type TrainingData, fitExternally, fitWeights } from './weights';
 
 export interface TwasOutcome {
   nDrawn: number;
@@ -49,20 +38,6 @@ export interface SimulatedTwas {
   eqtlEffects: Float64Array;
   eqtl: Scan;
   weights: Float64Array;
-}
-
-/** Refuses what no single flag's bounds can. */
-export function checkDesign({ ncausal, eqtlH2, h2ge, indepGwas }: TwasDesign, variants: number): void {
-  checkCausalCount(ncausal, variants);
-  if (eqtlH2 > 0 || h2ge === 0 || indepGwas) return;
-  const cause = `expression has no genetic part that could explain ${h2ge} of the trait`;
-  throw badInput('BAD_OPTION', `With --eqtl-h2 0, ${cause}; raise --eqtl-h2 or set --h2ge 0.`);
-}
-
-/** About how many multiplications one replicate takes, counting a random draw as a hundred. */
-export function replicateWork({ ngwas, nqtl, fastGwasSim }: TwasDesign, variants: number): number {
-  const cohorts = nqtl + (fastGwasSim ? 0 : Math.min(ngwas, variants));
-  return cohorts * variants * (variants / 2 + 100) + nqtl * 1000 * (variants + 100) + 2 * Math.min(nqtl, variants) ** 3;
 }
 
 interface Truth {
@@ -102,31 +77,56 @@ function describeGwas(
   };
 }
 
-const countNonzero = (values: Float64Array): number => values.filter((value) => value !== 0).length;
+interface Studies {
+  truth: Truth;
+  gwas: Scan;
+  eqtl: Scan;
+  /** In kernel arrays of the caller's scope. */
+  training: TrainingData;
+}
 
-/** One eQTL study, one GWAS and their TWAS, by the model of twas_sim (Wang et al. 2023). */
-export async function simulateTwas(
+function drawStudies(locus: TwasLocus, design: TwasDesign, random: Random): Studies {
+  const truth = drawTruth(locus, design, random);
+  const gwas = (design.fastGwasSim ? drawFastGwas : drawStandardGwas)(locus.gwas, truth.trait, random);
+  const cohort = drawCohort(locus.eqtl, design.nqtl, random);
+  const expression = traitOf(cohort, truth.eqtlEffects, design.eqtlH2);
+  const eqtl = scanTrait(cohort, expression);
+  scaleToUnitVariance(expression, design.nqtl);
+  return { truth, gwas, eqtl, training: { genotypes: cohort.genotypes, expression, trueEffects: truth.eqtlEffects } };
+}
+
+function tested(
   locus: TwasLocus,
   design: TwasDesign,
-  random: Random,
-  external?: ExternalFit,
-): Promise<SimulatedTwas> {
-  checkDesign(design, locus.testLd.rows);
-  const { nDrawn, eqtlEffects, alpha, trait } = drawTruth(locus, design, random);
-  const gwas = (design.fastGwasSim ? drawFastGwas : drawStandardGwas)(locus.gwas, trait, random);
-  const { eqtl, weights, heritability } = await withAsyncKernelScope(async () => {
-    const cohort = drawCohort(locus.eqtl, design.nqtl, random);
-    const expression = traitOf(cohort, eqtlEffects, design.eqtlH2);
-    const scan = scanTrait(cohort, expression);
-    scaleToUnitVariance(expression, design.nqtl);
-    const data = { genotypes: cohort.genotypes, expression, trueEffects: eqtlEffects };
-    return { eqtl: scan, ...(await fitWeights(design.linearModel, data, random, external)) };
-  });
-
+  { truth, gwas, eqtl }: Studies,
+  { weights, heritability }: FittedWeights,
+): SimulatedTwas {
+  const { nDrawn, eqtlEffects, alpha, trait } = truth;
   const z = gwas.beta.map((beta, j) => beta / gwas.se[j]);
-  const [nCausal, nNonzero] = [countNonzero(eqtlEffects), countNonzero(weights)];
+  const [nCausal, nNonzero] = [countNonZero(eqtlEffects), countNonZero(weights)];
   const twasZ = nNonzero ? dot(weights, z) / Math.sqrt(scoreVariance(locus.testLd, weights)) : 0;
   const test = { twasZ, twasP: nNonzero ? twoSidedP(twasZ) : 1 };
   const outcome = { nDrawn, nCausal, nNonzero, h2gHat: heritability, alpha, ...describeGwas(z, design), ...test };
   return { outcome, traitEffects: trait.effects, gwas, eqtlEffects, eqtl, weights };
+}
+
+/** One eQTL study, one GWAS and their TWAS, under a design that has been checked. */
+export function simulateReplicate(locus: TwasLocus, design: TwasDesign, random: Random): SimulatedTwas {
+  return withKernelScope(() => {
+    const studies = drawStudies(locus, design, random);
+    return tested(locus, design, studies, fitWeights(design.linearModel, studies.training, random));
+  });
+}
+
+/** The same with the caller's own model for the weights. */
+export function simulateWithExternalModel(
+  locus: TwasLocus,
+  design: TwasDesign,
+  random: Random,
+  external: ExternalFit,
+): Promise<SimulatedTwas> {
+  return withAsyncKernelScope(async () => {
+    const studies = drawStudies(locus, design, random);
+    return tested(locus, design, studies, await fitExternally(studies.training, external));
+  });
 }
