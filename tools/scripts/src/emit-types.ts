@@ -2,12 +2,12 @@
 import { mkdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import ts from 'typescript';
+import { compilerOptions } from './compiler-options';
 import { publicEntries } from './manifest';
 
 const OUTPUT = 'dist/types';
-const { config } = ts.readConfigFile('tsconfig.json', (path) => ts.sys.readFile(path)) as { config: unknown };
 const options: ts.CompilerOptions = {
-  ...ts.parseJsonConfigFileContent(config, ts.sys, '.').options,
+  ...compilerOptions(),
   declaration: true,
   emitDeclarationOnly: true,
   noEmit: false,

@@ -16,6 +16,7 @@ const EFFECT_TABLES = [
 ] as const;
 const SET_COLUMNS = 'cs variant alpha pip coverage min_abs_corr mean_abs_corr median_abs_corr lbf'.split(' ');
 export const NULL_ROW = 'null';
+export const SUSIE_FORMAT_VERSION = 1;
 
 export const effectName = (effect: number): string => `L${effect + 1}`;
 
@@ -70,6 +71,7 @@ function describeDropped({ effect, reason, size, lead, weakPair }: DroppedSet, r
 function summarise(fit: AnyFit, rowNames: string[]): SusieSummary {
   const { effects, sets, pip } = fit;
   return {
+    formatVersion: SUSIE_FORMAT_VERSION,
     p: pip.length,
     l: effects.length,
     elbo: fit.elbo,

@@ -2,12 +2,12 @@ import { join } from 'node:path';
 import { badFile } from '@locusmesh/errors';
 import type { SusieStart } from '@locusmesh/finemap';
 import { type Labels, positionsOf, readJsonFile, readMatrix, readVector } from '@locusmesh/formats';
-import { NULL_ROW } from './outputs';
+import { NULL_ROW, SUSIE_FORMAT_VERSION } from './outputs';
 
 const isVariance = (value: unknown): value is number => typeof value === 'number' && value >= 0;
 
 async function readVariances(path: string): Promise<{ priorVariances: number[]; residualVariance: number }> {
-  const { V, sigma2 } = await readJsonFile(path);
+  const { V, sigma2 } = await readJsonFile(path, SUSIE_FORMAT_VERSION);
   if (Array.isArray(V) && V.every(isVariance) && isVariance(sigma2) && sigma2 > 0) {
     return { priorVariances: V, residualVariance: sigma2 };
   }
