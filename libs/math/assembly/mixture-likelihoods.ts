@@ -115,3 +115,35 @@ export function addAtom(length: i32, centres: usize, weight: f64, masses: usize)
     addTo(masses + at, f64x2.splat(weight), v128.load(centres, 16));
   }
 }
+
+/**
+ * Adds a weighted normal, with a mean and a variance for each coordinate, to five rows of `length` sums: the
+ * probabilities below, at and above zero, and the first two moments. A variance of zero stands for an atom at zero.
+ * A sixth row is scratch.
+ */
+export function addNormal(weight: f64, means: usize, variances: usize, length: i32, series: usize, sums: usize): void {
+  const bytes = (<usize>length) << 3;
+  const tails = sums + 5 * bytes;
+  const none = f64x2.splat(0),
+    one = f64x2.splat(1);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const z = f64x2.div(f64x2.abs(v128.load(means + at)), f64x2.sqrt(v128.load(variances + at)));
+    v128.store(tails + at, f64x2.pmin(f64x2.splat(FARTHEST), z));
+  }
+  for (let at = tails; at < tails + bytes; at += 16) {
+    v128.store(at, signedTail(v128.load(at), densityAt(v128.load(at)), series));
+  }
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const mean = v128.load(means + at),
+      variance = v128.load(variances + at);
+    const isAtom = f64x2.eq(variance, none),
+      isPositive = f64x2.gt(mean, none);
+    const own = v128.andnot(f64x2.splat(weight), isAtom);
+    const tail = f64x2.mul(v128.load(tails + at), f64x2.splat(1 / SQRT_2PI));
+    addTo(sums + at, own, v128.bitselect(tail, f64x2.sub(one, tail), isPositive));
+    addTo(sums + bytes + at, f64x2.splat(weight), v128.and(one, isAtom));
+    addTo(sums + 2 * bytes + at, own, v128.bitselect(f64x2.sub(one, tail), tail, isPositive));
+    addTo(sums + 3 * bytes + at, own, mean);
+    addTo(sums + 4 * bytes + at, own, addProduct(variance, mean, mean));
+  }
+}

@@ -1,48 +1,32 @@
 import { normalCdf } from '@locusmesh/math';
+import { NormalSums } from '@locusmesh/math/normal-mixture';
 
 const { abs, max, sqrt } = Math;
 
-/** Sums a row's posterior over the components. Both signs are summed, so that either tail keeps its accuracy. */
-export class Moments {
-  readonly mean: Float64Array;
-  readonly negative: Float64Array;
-  readonly positive: Float64Array;
-  readonly zero: Float64Array;
-  /** Second moments, until `centre` is called. */
-  readonly variance: Float64Array;
+/** Sums a row's posterior over the components. Make it inside a kernel scope. */
+export class Moments extends NormalSums {
+  /** After `centre`, in place of the second moments. */
+  readonly variance = this.secondMoment;
   readonly covariance?: Float64Array;
 
   constructor(
     readonly size: number,
     withCovariance: boolean,
   ) {
-    const vector = (): Float64Array => new Float64Array(size);
-    [this.mean, this.negative, this.positive] = [vector(), vector(), vector()];
-    [this.zero, this.variance] = [vector(), vector()];
+    super(size);
     if (withCovariance) this.covariance = new Float64Array(size * size);
   }
 
   /** Starts a row with the weight of the point mass. */
   start(nullWeight: number): void {
-    for (const sums of [this.mean, this.negative, this.positive, this.variance, this.covariance]) sums?.fill(0);
+    this.clear();
+    this.covariance?.fill(0);
     this.zero.fill(nullWeight);
   }
 
   /** Adds a normal component. The caller adds its weighted covariance to `covariance`, if that is wanted. */
-  add(weight: number, means: Float64Array, variances: Float64Array): void {
-    for (let r = 0; r < this.size; r++) {
-      const mean = means[r];
-      const variance = variances[r];
-      if (variance === 0) {
-        this.zero[r] += weight;
-        continue;
-      }
-      const tail = weight * normalCdf(-abs(mean) / sqrt(variance));
-      this.negative[r] += mean > 0 ? tail : weight - tail;
-      this.positive[r] += mean > 0 ? weight - tail : tail;
-      this.mean[r] += weight * mean;
-      this.variance[r] += weight * (mean * mean + variance);
-    }
+  override add(weight: number, means: Float64Array, variances: Float64Array): void {
+    super.add(weight, means, variances);
     this.addOuter(weight, means);
   }
 
@@ -60,7 +44,7 @@ export class Moments {
       this.negative[r] += isPositive ? tail : weight - tail;
       this.positive[r] += isPositive ? weight - tail : tail;
       this.mean[r] += weight * mean * loading;
-      this.variance[r] += second * loading * loading;
+      this.secondMoment[r] += second * loading * loading;
     }
     this.addOuter(second, loadings);
   }

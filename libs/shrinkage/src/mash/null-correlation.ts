@@ -72,10 +72,10 @@ function completed(moments: Matrix, x: Float64Array, v: Matrix): Matrix {
 /** The mean over the rows of E[e e'], for e = (x − θ)/s. */
 function meanErrorMoments(set: EffectSet, v: Matrix, prior: MashPrior, { piThresh }: MashSettings): Matrix {
   const { rows, columns: order } = set.x;
-  const moments = new Moments(order, true);
-  const { mean, covariance = new Float64Array() } = moments;
   let total = zeros(order, order);
   withKernelScope(() => {
+    const moments = new Moments(order, true);
+    const { mean, covariance = new Float64Array() } = moments;
     const scorer = new Scorer(mashData(set, v), prior, { piThresh, reported: order });
     scorer.mixture.project();
     for (let row = 0; row < rows; row++) {

@@ -60,10 +60,10 @@ export function scoreRows(data: MashData, prior: MashPrior, settings: MashSettin
   const withCovariance = settings.outputlevel > 2;
   const posterior = settings.outputlevel > 1 ? emptyPosterior(x.rows, reported, withCovariance) : undefined;
   const [loglik, log10bf] = [new Float64Array(x.rows), new Float64Array(x.rows)];
-  const moments = new Moments(reported, withCovariance);
   const ones = new Float64Array(reported).fill(1);
   withKernelScope(() => {
     const scorer = new Scorer(data, prior, { piThresh: settings.piThresh, reported });
+    const moments = new Moments(reported, withCovariance);
     if (posterior) scorer.mixture.project(combinations);
     for (let i = 0; i < x.rows; i++) {
       settings.onProgress?.('Computing posteriors', i, x.rows);

@@ -1,4 +1,4 @@
-import { type Matrix, axpy, kernelMatrix, toDoubleMatrix } from '@locusmesh/math';
+import { type Matrix, axpy, kernelMatrix, kernelVector, toDoubleMatrix } from '@locusmesh/math';
 import { type NoisyRow, NormalPair } from '@locusmesh/math/multivariate-normal';
 import { type Observations, noisyRow } from '../ud/observations';
 import { forKernels } from '../ud/row-errors';
@@ -39,7 +39,7 @@ export class RowSolver implements Solver {
     this.factors = forKernels(toDoubleMatrix(factors, 'U'));
     this.noEffect = kernelMatrix(order, order);
     [this.along, this.information] = [new Float64Array(rank1.length), new Float64Array(rank1.length)];
-    [this.means, this.variances] = [new Float64Array(reported), new Float64Array(reported)];
+    [this.means, this.variances] = [kernelVector(reported), kernelVector(reported)];
     this.row = noisyRow(this.observations, 0);
   }
 

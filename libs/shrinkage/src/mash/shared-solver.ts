@@ -11,7 +11,7 @@ import {
   symmetricEigen,
   toDoubleMatrix,
 } from '@locusmesh/math';
-import { dotRows } from '@locusmesh/math/rows';
+import { dotKernelRows, dotRows } from '@locusmesh/math/rows';
 import { diagonalOf, matrixOf, pickRows } from '@locusmesh/math/small-matrices';
 import { Whitening } from '../ud/whitening';
 import type { Moments } from './moments';
@@ -73,7 +73,7 @@ class DiagonalGroup {
     for (const [r, variance] of priorVariances.entries()) if (variance === 0) rowOf(loadings, r).fill(0);
     const squares = { ...loadings, data: loadings.data.map((loading) => loading * loading) };
     for (const term of this.terms) {
-      dotRows(squares, term.shrinkage, (term.variances = new Float64Array(loadings.rows)));
+      dotRows(squares, term.shrinkage, (term.variances ??= kernelVector(loadings.rows)));
       term.covariance = undefined;
     }
   }
@@ -84,7 +84,7 @@ class DiagonalGroup {
       const weight = weights[term.slot];
       if (weight === 0 || !loadings || !term.variances) continue;
       for (let j = 0; j < y.length; j++) shrunk[j] = term.shrinkage[j] * y[j];
-      dotRows(loadings, shrunk, means);
+      dotKernelRows(loadings, shrunk, means);
       moments.add(weight, means, term.variances);
       if (moments.covariance) axpy(weight, (term.covariance ??= covarianceOf(loadings, term)), moments.covariance);
     }
@@ -133,7 +133,7 @@ export class SharedSolver implements Solver {
 
   visit(row: number, logDensities: Float64Array): void {
     this.row.set(rowOf(this.x, row));
-    dotRows(this.stack, this.row, this.products);
+    dotKernelRows(this.stack, this.row, this.products);
     logDensities[0] = this.logPeak - dot(this.whitened, this.whitened) / 2;
     for (let k = 0; k < this.groups.length; k++) this.groups[k].logDensities(this.coordinates[k], logDensities);
   }

@@ -43,12 +43,17 @@ export async function readModel({ v, a, g, ulist, ud, options }: MashRequest, co
   };
 }
 
+/** Numbers go as the Base64 of their bytes, since every block reads them, and as text they would take 5% of its time. */
 export function modelToJson(model: Model): string {
-  return JSON.stringify(model, (_, value: unknown) => (value instanceof Float64Array ? Array.from(value) : value));
+  const encode = ({ buffer, byteOffset, byteLength }: Float64Array): string =>
+    Buffer.from(buffer, byteOffset, byteLength).toString('base64');
+  return JSON.stringify(model, (_, value: unknown) => (value instanceof Float64Array ? encode(value) : value));
 }
 
 export function modelFromJson(text: string): Model {
+  const decode = (base64: string): Float64Array =>
+    new Float64Array(new Uint8Array(Buffer.from(base64, 'base64')).buffer);
   const revive = (key: string, value: unknown): unknown =>
-    key === 'data' || key === 'pi' ? Float64Array.from(value as (number | null)[], (entry) => entry ?? NaN) : value;
+    key === 'data' || key === 'pi' ? decode(value as string) : value;
   return JSON.parse(text, revive) as Model;
 }

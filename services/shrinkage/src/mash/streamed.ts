@@ -1,6 +1,5 @@
 // Posteriors under a fixed prior. Rows are independent, so blocks of them are tasks.
-import { createReadStream, createWriteStream, writeFileSync } from 'node:fs';
-import { pipeline } from 'node:stream/promises';
+import { appendFileSync, closeSync, openSync, readSync, writeFileSync } from 'node:fs';
 import type { MashBlockRequest, MashBlockResponse, MashRequest } from '@locusmesh/contracts';
 import type { Labels } from '@locusmesh/formats';
 import { type Matrix, identity, sum } from '@locusmesh/math';
@@ -19,25 +18,37 @@ const COPY_BYTES = 1 << 20;
 
 type BlockTask = TaskHandle<'shrink mash-block'>;
 
-async function joinTables(tasks: BlockTask[], context: Context): Promise<void> {
-  const names = tasks[0].outputs.files.map(({ name }) => name).filter((name) => name.endsWith('.tsv'));
-  for (const [i, name] of names.entries()) {
-    context.progress('Joining the tables', i, names.length);
-    await pipeline(
-      async function* () {
-        for (const task of tasks) yield* createReadStream(await task.file(name), { highWaterMark: COPY_BYTES });
-      },
-      createWriteStream(context.output(name)),
-    );
+function appendFile(from: string, to: string, buffer: Buffer): void {
+  const source = openSync(from, 'r');
+  try {
+    for (let size = readSync(source, buffer); size > 0; size = readSync(source, buffer)) {
+      appendFileSync(to, buffer.subarray(0, size));
+    }
+  } finally {
+    closeSync(source);
   }
 }
 
+async function appendTables(task: BlockTask, context: Context, buffer: Buffer): Promise<void> {
+  for (const { name } of task.outputs.files.filter((file) => file.name.endsWith('.tsv'))) {
+    appendFile(await task.file(name), context.output(name), buffer);
+  }
+}
+
+/** Each block's tables are joined to the outputs as soon as those before it are, while later blocks are computed. */
 async function scoreBlocks(blocks: MashBlockRequest[], context: Context): Promise<MashBlockResponse[]> {
   if (blocks.length === 1) return [scoreBlock(blocks[0], context)];
-  const tasks = await context.map('Computing posteriors', blocks, (block) => context.run('shrink mash-block', block));
-  for (const warning of tasks[0].outputs.warnings) context.warn(warning);
-  await joinTables(tasks, context);
-  return tasks.map(({ response }) => response);
+  const buffer = Buffer.allocUnsafe(COPY_BYTES);
+  let lastJoined: Promise<unknown> = Promise.resolve();
+  return context.map('Computing posteriors', blocks, (block, index) => {
+    const joined = Promise.all([context.run('shrink mash-block', block), lastJoined]).then(async ([task]) => {
+      if (index === 0) for (const warning of task.outputs.warnings) context.warn(warning);
+      await appendTables(task, context, buffer);
+      return task.response;
+    });
+    lastJoined = joined;
+    return joined;
+  });
 }
 
 export async function streamPosteriors(
