@@ -1,5 +1,6 @@
 // Zstandard's frames (RFC 8878). The decoder unpacks at once all that it is given, so it gets a block at a time.
 import { badFile, formatBytes } from '@locusmesh/errors';
+import { XxHash } from '@locusmesh/math/xxhash';
 import { LARGEST_ZSTD_WINDOW } from '../limits';
 
 const FRAME_MAGIC = 0xfd2fb528;
@@ -51,6 +52,7 @@ async function readFrameHeader(magic: Buffer, input: Pieces): Promise<FrameHeade
 async function* unpackFrame(header: FrameHeader, input: Pieces): AsyncGenerator<Buffer, void> {
   const { Decompress } = await import('fzstd');
   const ready: Buffer[] = [];
+  const hash = header.checksumBytes ? new XxHash() : undefined;
   const decompressor = new Decompress((bytes) => bytes.length && ready.push(Buffer.from(bytes)));
   for (let [opening, isLast] = [header.bytes, false]; !isLast; opening = Buffer.alloc(0)) {
     const blockHeader = await input.take(3);
@@ -60,6 +62,8 @@ async function* unpackFrame(header: FrameHeader, input: Pieces): AsyncGenerator<
     const length = ((bits >> 1) & 3) === REPEATED_BYTE_BLOCK ? 1 : bits >> 3;
     const content = await input.take(length + (isLast ? header.checksumBytes : 0));
     decompressor.push(Buffer.concat([opening, blockHeader, content]), isLast);
+    for (const bytes of ready) hash?.add(bytes);
+    if (isLast && hash && hash.digest() !== content.readUInt32LE(length)) throw new Error('its checksum is wrong');
     yield* ready.splice(0);
   }
 }
