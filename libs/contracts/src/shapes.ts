@@ -36,6 +36,7 @@ export interface FieldShape {
   rpcOnly?: boolean;
   numberField?: string;
   wordField?: string;
+  memory?: number;
 }
 
 export interface MessageShape {

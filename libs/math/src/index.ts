@@ -32,7 +32,7 @@ export {
   transpose,
   zeros,
 } from './matrix';
-export { KERNEL_MEMORY_BYTES, requireMemory } from './memory-limits';
+export { KERNEL_MEMORY_BYTES, machineBytes, requireMemory } from './memory-limits';
 export {
   LOG_SQRT_2PI,
   absoluteZOfNegLog10P,

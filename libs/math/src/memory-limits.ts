@@ -15,7 +15,7 @@ export interface MemoryNeed {
 }
 
 /** The machine's memory, or its container's or job's if that is less. */
-const machineBytes = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity);
+export const machineBytes = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity);
 
 function tooLarge(
   { what, remedy }: MemoryNeed,

@@ -22,6 +22,7 @@ function countEvents(registry: Registry, reporter: Reporter): void {
   const counters: Record<string, Counter | undefined> = {
     task: counter('tasks', 'Tasks that have reached each state.', 'command', 'state'),
     run: counter('runs', 'Runs that have reached each state.', 'command', 'state'),
+    job: counter('jobs', 'Kubernetes Jobs that have reached each state.', 'command', 'state'),
     submission: counter('submissions', "Answers to cohorts' submissions.", 'state'),
     trigger: counter('trigger_runs', 'Runs of triggers that have reached each state.', 'state'),
   };

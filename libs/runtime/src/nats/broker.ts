@@ -185,3 +185,16 @@ export class Broker {
     for (const queue of QUEUES) this.consumers.set(queue, await this.stream.consumers.get(streamOf(queue), CONSUMER));
   }
 }
+
+/** Only looks: unlike a broker, it makes no stream. */
+export async function readLags(options: NatsOptions): Promise<QueueLag[]> {
+  const connection = await connect(options, AbortSignal.abort());
+  try {
+    return await lagsOf(connection);
+  } catch (error) {
+    const message = `Cannot read the queues (${(error as Error).message}); \`locusmesh cluster init\` makes them.`;
+    throw new LocusmeshError(Code.Unavailable, 'NO_JETSTREAM', { message });
+  } finally {
+    await connection.close();
+  }
+}

@@ -1,4 +1,5 @@
-export { Broker, type BrokerOptions, type Delivery } from './broker';
+export { Broker, type BrokerOptions, type Delivery, readLags } from './broker';
+export type { NatsOptions } from './connection';
 export { EventPublisher } from './events';
 export { NatsQueue } from './nats-queue';
 export { NatsWorker } from './nats-worker';

@@ -16,12 +16,16 @@ export type News =
   /** The result is in the store. */
   | { kind: 'stored' }
   | { kind: 'failed'; failure: ErrorRecord }
+  /** It is too large for the workers. From now on, whoever wants it asks the coordinator, on its `jobSubject`. */
+  | { kind: 'referred' }
   /** Someone cancelled it. Whoever still wants it must queue it again. */
   | { kind: 'dropped' };
 
 export const taskKey = (taskId: string): string => `tasks/${taskId}.json`;
 export const newsSubject = (taskId: string): string => `locusmesh.task.${taskId}.news`;
 export const cancelSubject = (taskId: string): string => `locusmesh.task.${taskId}.cancel`;
+export const jobSubject = (taskId: string): string => `locusmesh.task.${taskId}.job`;
+export const taskIdIn = (subject: string): string => subject.split('.')[2];
 
 export const encode = (message: Ticket | News): string => stringifyJson({ version: MESSAGE_VERSION, ...message });
 

@@ -5,7 +5,7 @@ import { type Awaitable, type Store, resultKey } from '../store/store';
 import type { TaskResult, Watcher } from '../task';
 import { cancelled } from '../threads/thread-pool';
 import type { Broker } from './broker';
-import { type News, cancelSubject, decode, encode, newsSubject, taskKey } from './messages';
+import { type News, cancelSubject, decode, encode, jobSubject, newsSubject, taskKey } from './messages';
 
 const CHECK_MS = { first: 1000, longest: 15_000 };
 
@@ -38,7 +38,7 @@ export class NatsQueue implements Queue {
     return new Promise((resolve, reject) => {
       let timer: NodeJS.Timeout | undefined;
       let interval = CHECK_MS.first;
-      let hasStarted = false;
+      let [hasStarted, isReferred] = [false, false];
 
       const end = (settle: () => void): void => {
         clearTimeout(timer);
@@ -52,7 +52,8 @@ export class NatsQueue implements Queue {
         clearTimeout(timer);
         timer = setTimeout(check, interval);
         interval = Math.min(CHECK_MS.longest, 1.5 * interval);
-        void this.broker.enqueue(service, taskId, encode({ taskId, runId }));
+        if (isReferred) this.broker.tell(jobSubject(taskId));
+        else void this.broker.enqueue(service, taskId, encode({ taskId, runId }));
       };
       const collect = async (found: () => Awaitable<TaskResult | undefined>, otherwise?: () => void): Promise<void> => {
         try {
@@ -76,8 +77,10 @@ export class NatsQueue implements Queue {
         // On a network volume the result can be late to appear, and the next check finds it.
         if (news?.kind === 'stored') void collect(() => this.store.read(resultKey(taskId)));
         else if (news?.kind === 'failed') fail(LocusmeshError.fromRecord(news.failure));
-        else if (news?.kind === 'dropped') check();
-        else if (news) {
+        else if (news?.kind === 'dropped' || news?.kind === 'referred') {
+          [isReferred, interval] = [news.kind === 'referred', CHECK_MS.first];
+          check();
+        } else if (news) {
           // A waiter that took over from another has missed the start.
           if (!hasStarted) onStart?.();
           hasStarted = true;

@@ -1,4 +1,5 @@
 import { Code, type ErrorRecord, LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
+import { REFERRED, type Referral, referralKey } from '../jobs/referral';
 import type { TaskExecutor } from '../server/executor';
 import { log } from '../server/log';
 import { type Announce, type StoredTask, endStateOf } from '../server/queue';
@@ -6,11 +7,13 @@ import { type Store, isDigest } from '../store/store';
 import type { TaskRunner } from '../task';
 import type { Release } from '../threads/slots';
 import type { Broker, Delivery } from './broker';
-import { type News, type Ticket, cancelSubject, decode, encode, newsSubject, taskKey } from './messages';
+import { type News, type Ticket, cancelSubject, decode, encode, newsSubject, taskIdIn, taskKey } from './messages';
+
+type Held = Pick<Delivery, 'data' | 'hold' | 'done' | 'handBack'>;
 
 interface Assignment {
   /** The latest delivery: after NATS restarts, a task that is under way here may arrive again. */
-  delivery: Delivery;
+  delivery: Held;
   controller: AbortController;
   isWaitingForChildren: boolean;
   isHandedBack: boolean;
@@ -27,17 +30,38 @@ export interface WorkerParts {
 /** Pulls a service's tasks, never more than there are free slots, and acknowledges each once its result is stored. */
 export class NatsWorker {
   private readonly assignments = new Map<string, Assignment>();
-  private readonly underWay = new Set<Promise<void>>();
+  private readonly underWay = new Set<Promise<unknown>>();
   private isDraining = false;
 
   constructor(private readonly parts: WorkerParts) {
     parts.broker.listen(cancelSubject('*'), (_, subject) =>
-      this.assignments.get(subject.split('.')[2])?.controller.abort(),
+      this.assignments.get(taskIdIn(subject))?.controller.abort(),
     );
   }
 
   pull(services: string[]): void {
     for (const service of services) void this.pullTasks(service);
+  }
+
+  /** In a Job: runs the one task that it was made for, which is in no queue. Resolves to whether it came to an end. */
+  runReferred(taskId: string): Promise<boolean> {
+    const { store, executor } = this.parts;
+    const run = async (): Promise<boolean> => {
+      const referral = await store.read<Referral>(referralKey(taskId));
+      if (!referral) return true;
+      const nothing = (): void => undefined;
+      const data = encode({ taskId, runId: referral.runId });
+      const news = await this.take(
+        { data, hold: nothing, done: nothing, handBack: nothing },
+        await executor.slots.acquire(),
+      );
+      // The news may be missed, and the coordinator must not try bad input again.
+      if (news?.kind === 'failed') await store.write(referralKey(taskId), { ...referral, failure: news.failure });
+      return news !== undefined;
+    };
+    const work = run();
+    this.underWay.add(work.catch(() => undefined));
+    return work;
   }
 
   /** Takes nothing new, and resolves when what is computing has finished. Tasks that only wait go to other workers. */
@@ -76,12 +100,13 @@ export class NatsWorker {
     }
   }
 
-  private async take(delivery: Delivery, slot: Release): Promise<void> {
+  /** Resolves to what it has told those who wait, if the task ended here. */
+  private async take(delivery: Held, slot: Release): Promise<News | undefined> {
     const { broker } = this.parts;
     const ticket = decode<Ticket>(delivery.data);
     if (!ticket || !isDigest(ticket.taskId)) {
       log.warn('dropped a message that is no task');
-      return delivery.done();
+      return void delivery.done();
     }
     const earlier = this.assignments.get(ticket.taskId);
     if (earlier) return void (earlier.delivery = delivery);
@@ -99,14 +124,11 @@ export class NatsWorker {
     );
     clearInterval(heartbeat);
     this.assignments.delete(ticket.taskId);
-    if (failure && assignment.isHandedBack) return assignment.delivery.handBack();
+    if (failure && assignment.isHandedBack) return void assignment.delivery.handBack();
     assignment.delivery.done();
-    const news: News = !failure
-      ? { kind: 'stored' }
-      : failure.code === Code.Canceled
-        ? { kind: 'dropped' }
-        : { kind: 'failed', failure };
+    const news = newsOf(failure);
     broker.tell(newsSubject(ticket.taskId), encode(news));
+    return news;
   }
 
   /** Resolves to the task's failure, if it has one. */
@@ -146,12 +168,18 @@ export class NatsWorker {
         (error: unknown) => toLocusmeshError(error).toRecord(),
       );
     announce(
-      failure && assignment.isHandedBack
+      failure && (assignment.isHandedBack || failure.reason === REFERRED)
         ? { ...about, state: 'queued' }
         : { ...about, state: endStateOf(failure), failure },
     );
     return failure;
   }
+}
+
+function newsOf(failure: ErrorRecord | undefined): News {
+  if (!failure) return { kind: 'stored' };
+  if (failure.reason === REFERRED) return { kind: 'referred' };
+  return failure.code === Code.Canceled ? { kind: 'dropped' } : { kind: 'failed', failure };
 }
 
 function handBack(assignment: Assignment): void {

@@ -1,21 +1,16 @@
 import { rmSync } from 'node:fs';
 import { Code, LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
-import type { Awaitable, Store } from '../store/store';
+import { type Attempts, MOST_CRASHES, attemptsKey } from '../jobs/referral';
+import type { Triage } from '../jobs/triage';
+import type { Store } from '../store/store';
 import type { TaskResult, TaskRunner } from '../task';
 import { type Release, Slots } from '../threads/slots';
 import type { JobWatcher, ThreadPool } from '../threads/thread-pool';
 import { log } from './log';
 import type { StoredTask } from './queue';
 
-const MOST_CRASHES = 3;
 /** Each task that waits for its children holds a thread, so a service keeps only so many beyond its slots. */
 const MOST_WAITING_PARENTS = 32;
-
-/** How often a task has been started without coming to an orderly end. */
-interface Attempts {
-  count: number;
-  cause: string;
-}
 
 /** Runs tasks on this server's threads, and gives up on one that keeps killing them or their process. */
 export class TaskExecutor {
@@ -26,6 +21,7 @@ export class TaskExecutor {
     private readonly store: Store,
     private readonly pool: ThreadPool,
     slots: number,
+    private readonly triage?: Triage,
   ) {
     this.slots = new Slots(slots);
   }
@@ -39,31 +35,39 @@ export class TaskExecutor {
 
   /** `slot` is the task's own, and is given back. */
   async execute(task: StoredTask, slot: Release, watcher: JobWatcher): Promise<TaskResult> {
-    const key = `attempts/${task.id}.json`;
+    const { store, triage } = this;
+    const key = attemptsKey(task.id);
+    const pod = triage?.pod.name;
+    const start = pod ? { pod, time: Date.now() } : undefined;
     let release = slot;
-    let waiting: Awaitable<void>;
+    let waiting: Promise<void> | undefined;
+    let attempts: Attempts | undefined;
+    // While it only waits, it holds no slot and is not to blame if the process dies, unless that was for memory.
+    const absolve = async (): Promise<void> =>
+      start ? store.write(key, { count: 0, cause: '', start }, false) : store.remove(key);
     const children: TaskRunner = {
       run: async (child, childWatcher) => {
-        // While it only waits, it holds no slot and is not to blame if the process dies.
         release();
-        await (waiting ??= this.store.remove(key));
+        await (waiting ??= absolve());
         return watcher.children.run(child, childWatcher);
       },
     };
     try {
-      let attempts = (await this.store.read<Attempts>(key)) ?? { count: 0, cause: '' };
-      while (attempts.count < MOST_CRASHES) {
+      const earlier = (await store.read<Attempts>(key)) ?? { count: 0, cause: '' };
+      await triage?.before(task, watcher.runId, earlier);
+      for (attempts = earlier; attempts.count < MOST_CRASHES;) {
         if (attempts.count === MOST_CRASHES - 1) {
           // The last try runs alone, so that a task that merely shared a process with the culprit gets through.
           release();
           release = await this.slots.acquire(this.slots.size);
         }
-        attempts = { count: attempts.count + 1, cause: 'its process died, perhaps for lack of memory.' };
-        await this.store.write(key, attempts, false);
+        attempts = { count: attempts.count + 1, cause: 'its process died, perhaps for lack of memory.', start };
+        await store.write(key, attempts, false);
         try {
           return await this.runOnce(task, { ...watcher, children });
         } catch (thrown) {
           const error = toLocusmeshError(thrown);
+          await triage?.after(task, watcher.runId, error);
           if (error.reason !== 'THREAD_DIED') throw error;
           attempts.cause = error.message;
           log.warn('thread died', { task: task.id, run: watcher.runId, cause: error.message });
@@ -75,7 +79,8 @@ export class TaskExecutor {
       });
     } finally {
       release();
-      await this.store.remove(key);
+      // A task that was referred before it began keeps its record.
+      if (attempts) await store.remove(key);
     }
   }
 

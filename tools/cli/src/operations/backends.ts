@@ -15,6 +15,8 @@ export interface Backend {
   broker?: Broker;
   /** Starts taking these services' tasks from others. */
   work(services: string[]): void;
+  /** In a Job, in place of that. Resolves to whether the task came to an end. */
+  runReferred?(taskId: string): Promise<boolean>;
   /** Resolves if the back end is lost for good. */
   lost: Promise<unknown>;
   drain(): Promise<void>;
@@ -47,6 +49,7 @@ export async function natsBackend(
     tasks,
     broker,
     work: (services) => worker.pull(services),
+    runReferred: (taskId) => worker.runReferred(taskId),
     lost: broker.closed(),
     drain: () => {
       queue.leave();

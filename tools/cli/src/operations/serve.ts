@@ -1,10 +1,11 @@
 import { statSync } from 'node:fs';
-import { totalmem } from 'node:os';
 import { resolve } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { methodShapes, serviceShapes } from '@locusmesh/contracts';
 import { badFile, badInput } from '@locusmesh/errors';
+import { machineBytes } from '@locusmesh/math';
 import { ThreadPool } from '@locusmesh/runtime';
+import { Triage } from '@locusmesh/runtime/jobs';
 import type { BrokerOptions } from '@locusmesh/runtime/nats';
 import {
   Access,
@@ -22,8 +23,9 @@ import { type StoreOptions, openStore } from '@locusmesh/runtime/store';
 import { splitAddress } from '@locusmesh/runtime/wire';
 import { interruption, whenAborted } from '../interruption';
 import { type Backend, localBackend, natsBackend } from './backends';
+import type { JobOptions } from './coordinate';
 
-export interface ServeOptions extends StoreOptions, AccessOptions, Limits, Omit<BrokerOptions, 'nats'> {
+export interface ServeOptions extends StoreOptions, AccessOptions, Limits, JobOptions, Omit<BrokerOptions, 'nats'> {
   listen: string;
   threads: number;
   slots?: number;
@@ -32,6 +34,9 @@ export interface ServeOptions extends StoreOptions, AccessOptions, Limits, Omit<
   drainSeconds: number;
   metrics?: string;
   workerOnly?: boolean;
+  memory?: number;
+  pod?: string;
+  task?: string;
 }
 
 function checkedRoots(roots: string[] = []): string[] {
@@ -40,14 +45,20 @@ function checkedRoots(roots: string[] = []): string[] {
   return roots.map((root) => resolve(root));
 }
 
-function checkOptions({ nats, slots, workerOnly }: ServeOptions): void {
-  const flag = Object.entries({ '--slots 0': slots === 0, '--worker-only': workerOnly }).find(([, isGiven]) => isGiven);
-  if (flag && !nats) throw badInput('MISSING_OPTION', `${flag[0]} is for a member of a cluster, and needs --nats.`);
+function checkOptions({ nats, slots, workerOnly, task, maxJobMemory }: ServeOptions): void {
+  const forClusters = {
+    '--slots 0': slots === 0,
+    '--worker-only': workerOnly,
+    '--task': task,
+    '--max-job-memory': maxJobMemory,
+  };
+  const [flag] = Object.entries(forClusters).find(([, isGiven]) => isGiven) ?? [];
+  if (flag && !nats) throw badInput('MISSING_OPTION', `${flag} is for a member of a cluster, and needs --nats.`);
 }
 
 export async function serve(names: string[], options: ServeOptions, workerScript: URL): Promise<void> {
   checkOptions(options);
-  const { nats, workerOnly, slots = options.threads } = options;
+  const { nats, task, workerOnly = task !== undefined, slots = options.threads } = options;
   const services = names.length ? [...new Set(names)] : serviceShapes.map(({ name }) => name);
   const isCoordinator = services.includes('coordinator') && !workerOnly;
   const address = splitAddress(options.listen, '--listen');
@@ -58,8 +69,9 @@ export async function serve(names: string[], options: ServeOptions, workerScript
   const store = await openStore(options);
   process.on('exit', () => store.close?.());
   const pool = new ThreadPool(workerScript);
-  const memoryBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  const parts = { store, executor: new TaskExecutor(store, pool, slots), reporter: new Reporter() };
+  const memoryBytes = options.memory ?? machineBytes();
+  const triage = nats ? new Triage(store, { name: options.pod, memoryBytes, isJob: task !== undefined }) : undefined;
+  const parts = { store, executor: new TaskExecutor(store, pool, slots, triage), reporter: new Reporter() };
   const backend = nats ? await natsBackend(parts, { ...options, nats }, signal) : localBackend(parts);
   const admissions = new Admissions(store, pool, { ...options, dataRoots });
   let isServing = false;
@@ -78,11 +90,13 @@ export async function serve(names: string[], options: ServeOptions, workerScript
       for (const method of methods) serveMethod(host, method, admissions, backend.tasks);
     }
     if (isCoordinator)
-      suspend = await (await import('./coordinate')).coordinate({ ...parts, host, access, admissions, backend });
+      suspend = await (
+        await import('./coordinate')
+      ).coordinate({ ...parts, host, access, admissions, backend }, options);
     console.log(`listening on ${address.host}:${await host.listen(options.listen)}`);
-    if (slots) backend.work(services);
+    if (slots && !task) backend.work(services);
     isServing = true;
-    await untilStopped(backend, signal);
+    await untilStopped(backend, signal, task);
   } finally {
     isServing = false;
     const drained = Promise.all([backend.drain(), host.drain(), suspend?.()]);
@@ -95,9 +109,16 @@ export async function serve(names: string[], options: ServeOptions, workerScript
   }
 }
 
-async function untilStopped(backend: Backend, signal: AbortSignal): Promise<void> {
-  await Promise.race([whenAborted(signal), backend.lost]);
-  if (signal.aborted) return log.info('draining');
+/** A Job stops by itself, and fails only if its task was cut off. */
+async function untilStopped(backend: Backend, signal: AbortSignal, task?: string): Promise<void> {
+  const ends: Promise<unknown>[] = [whenAborted(signal), backend.lost.then(() => 'lost')];
+  if (task && backend.runReferred) {
+    process.exitCode = 1;
+    ends.push(backend.runReferred(task).then((hasEnded) => (process.exitCode = hasEnded ? 0 : 1)));
+  }
+  const end = await Promise.race(ends);
+  if (signal.aborted) log.info('draining');
+  if (end !== 'lost') return;
   log.error('NATS closed the connection for good');
   process.exitCode = 1;
 }

@@ -1,0 +1,2 @@
+export { JOBS_ON_KEY } from './referral';
+export { Triage } from './triage';
