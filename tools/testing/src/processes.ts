@@ -5,8 +5,12 @@ import { CLI, type Finished } from './command';
 const PATIENCE_MS = 90_000;
 
 /** Resolves to the first truthy answer. */
-export async function until<Answer>(what: string, ask: () => Answer | Promise<Answer>): Promise<NonNullable<Answer>> {
-  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await pause(5)) {
+export async function until<Answer>(
+  what: string,
+  ask: () => Answer | Promise<Answer>,
+  everyMs = 5,
+): Promise<NonNullable<Answer>> {
+  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await pause(everyMs)) {
     const answer = await ask();
     if (answer) return answer;
   }

@@ -134,7 +134,11 @@ function addServe(program: Command, workerScript: URL): void {
     .addArgument(services)
     .description('Answer gRPC calls, and with --nats work on a shared queue.');
   addStreamOptions(addNatsOptions(addThreadsOption(addServerOptions(command))))
-    .option('--worker-only', 'Only work on the queue: answer no calls, and keep no runs or triggers.')
+    .addOption(
+      new Option('--worker-only', 'Only work on the queue: answer no calls, and keep no runs or triggers.').implies({
+        listen: '127.0.0.1:0',
+      }),
+    )
     .option('--metrics <HOST:PORT>', 'Where to answer /metrics, /healthz and /readyz over HTTP.')
     .option(
       '--drain-seconds <N>',
