@@ -1,7 +1,8 @@
 // Matrices over conditions, as heat maps. Everything is placed in pixels.
-import { type Markish, type ScaleOptions, line, rect, text } from '@observablehq/plot';
+import { type Markish, type RenderFunction, type ScaleOptions, rect, text } from '@observablehq/plot';
 import type { Matrix } from '@locusmesh/math';
 import { renderSvg } from '../figure';
+import { SVG_NAMESPACE } from '../markup';
 import { NEUTRAL } from '../palette';
 
 export interface WeightedCovariance {
@@ -38,19 +39,32 @@ const indices = (count: number): number[] => Array.from({ length: count }, (_, i
 const shortened = (name: string): string =>
   name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 12)}…${name.slice(-11)}` : name;
 
-/** Cells are thick strokes, with one path for each shade: an element for each cell would take longer than most fits. */
-function cellMarks(values: Float64Array, order: number, { left, top, step }: Square): Markish {
+/** For each shade, a path with a stroke along each run of its cells. NaN has none. */
+function strokesByShade(values: Float64Array, order: number, { left, top, step }: Square): Map<number, string> {
   const shades = values.map((value) => Math.round(value * SHADES) / SHADES);
-  const [x, y, stroke]: number[][] = [[], [], []];
+  const paths = new Map<number, string>();
   for (let at = 0, end = 1; at < shades.length; at = end++) {
+    if (Number.isNaN(shades[at])) continue;
     while (end % order && shades[end] === shades[at]) end++;
-    const [start, middle] = [left + step * (at % order), top + step * (Math.floor(at / order) + 0.5)];
-    x.push(start, start + step * (end - at), NaN);
-    y.push(middle, middle, NaN);
-    stroke.push(shades[at], shades[at], shades[at]);
+    const stroke = `M${left + step * (at % order)},${top + step * (Math.floor(at / order) + 0.5)}h${step * (end - at)}`;
+    paths.set(shades[at], (paths.get(shades[at]) ?? '') + stroke);
   }
-  const pen = { strokeWidth: step, strokeLinecap: 'butt', shapeRendering: 'crispEdges' } as const;
-  return line(x, { x, y, stroke, ...pen, curve: 'linear' });
+  return paths;
+}
+
+/** The paths are written here, because one of Plot's own marks would take longer over the cells than most fits. */
+function cellMarks(values: Float64Array, order: number, square: Square): RenderFunction {
+  return (_index, { color }, _values, _dimensions, { document }) => {
+    const group = document.createElementNS(SVG_NAMESPACE, 'g');
+    group.setAttribute('stroke-width', `${square.step}`);
+    group.setAttribute('shape-rendering', 'crispEdges');
+    for (const [shade, strokes] of strokesByShade(values, order, square)) {
+      const path = group.appendChild(document.createElementNS(SVG_NAMESPACE, 'path'));
+      path.setAttribute('stroke', String(color?.(shade)));
+      path.setAttribute('d', strokes);
+    }
+    return group;
+  };
 }
 
 function panelMarks({ title, values }: Panel, order: number, square: Square): Markish[] {
