@@ -54,23 +54,28 @@ export function weighColumns(at: usize, stride: i32, components: i32, logWeights
   }
 }
 
-/** Copies the rows whose weight exceeds `least`, each times the root of its weight. Returns how many there were. */
-export function gatherRows(x: usize, rows: i32, columns: i32, weights: usize, least: f64, out: usize): i32 {
+/**
+ * Copies the rows whose weight exceeds `least`, each times the root of its weight. Returns how many there were.
+ * `chosen` has room for an integer for each row: listing them first takes no branch, and these are unpredictable.
+ */
+export function gatherRows(x: usize, rows: i32, columns: i32, weights: usize, least: f64, chosen: usize, out: usize): i32 {
   const rowBytes = (<usize>columns) << 3;
-  let held = 0;
-  for (let i = 0; i < rows; i++, x += rowBytes, weights += 8) {
-    if (!(load<f64>(weights) > least)) continue;
-    const root = f64x2.splat(sqrt(load<f64>(weights)));
+  let end = chosen;
+  for (let i: usize = 0; i < <usize>rows; i++) {
+    store<usize>(end, i);
+    end += <usize>(load<f64>(weights + (i << 3)) > least) << 2;
+  }
+  for (let next = chosen; next < end; next += 4, out += rowBytes) {
+    const row = x + load<usize>(next) * rowBytes;
+    const root = f64x2.splat(sqrt(load<f64>(weights + (load<usize>(next) << 3))));
     let at: usize = 0;
     for (; at + 32 <= rowBytes; at += 32) {
-      v128.store(out + at, f64x2.mul(root, v128.load(x + at)));
-      v128.store(out + at, f64x2.mul(root, v128.load(x + at, 16)), 16);
+      v128.store(out + at, f64x2.mul(root, v128.load(row + at)));
+      v128.store(out + at, f64x2.mul(root, v128.load(row + at, 16)), 16);
     }
-    for (; at < rowBytes; at += 8) store<f64>(out + at, f64x2.extract_lane(root, 0) * load<f64>(x + at));
-    out += rowBytes;
-    held++;
+    for (; at < rowBytes; at += 8) store<f64>(out + at, f64x2.extract_lane(root, 0) * load<f64>(row + at));
   }
-  return held;
+  return <i32>((end - chosen) >> 2);
 }
 
 // The rest works on two problems at once, one in each lane. `work` has rows of `order` pairs: the lower triangle of

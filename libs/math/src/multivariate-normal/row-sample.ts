@@ -1,5 +1,5 @@
 import { multivariateNormalKernels } from '../generated/multivariate-normal';
-import { inKernelMemory, kernelVector, withKernelScope } from '../kernel-memory';
+import { inKernelMemory, kernelArray, kernelVector, withKernelScope } from '../kernel-memory';
 import { type Matrix, kernelMatrix, rowOf } from '../matrix';
 import { LOG_SQRT_2PI } from '../normal';
 import { multiply } from '../product';
@@ -8,7 +8,7 @@ import { addLowerGram, mirrorLower } from '../triangular';
 const { ceil, log, max, min } = Math;
 
 /** Rows for one product. Of 44 columns, they and their products stay in the second-level cache. */
-const BLOCK_ROWS = 256;
+const BLOCK_ROWS = 512;
 const ROW_MULTIPLE = 8;
 /** The rows of a triangular matrix that go into one product. Fewer waste less on zeros, but make a slower product. */
 const BAND = 8;
@@ -90,12 +90,13 @@ export class RowSample {
     const { gatherRows } = multivariateNormalKernels();
     return withKernelScope(() => {
       const space = kernelVector(BLOCK_ROWS * columns);
+      const chosen = kernelArray<Int32Array>(Int32Array, BLOCK_ROWS).byteOffset;
       const totals = weights.map(() => kernelMatrix(columns, columns));
       for (let top = 0; top < rows; top += BLOCK_ROWS) {
         const [from, count] = [data.byteOffset + 8 * top * columns, min(BLOCK_ROWS, rows - top)];
-        for (const [k, total] of totals.entries()) {
-          const held = gatherRows(from, count, columns, weights[k].byteOffset + 8 * top, least[k], space.byteOffset);
-          if (held) addLowerGram(leading(space, held, columns), total);
+        for (let k = 0; k < totals.length; k++) {
+          const held = gatherRows(from, count, columns, weights[k].byteOffset + 8 * top, least[k], chosen, space.byteOffset);
+          if (held) addLowerGram(leading(space, held, columns), totals[k]);
         }
       }
       return totals.map((total) => mirrorLower({ ...total, data: total.data.slice() }));
