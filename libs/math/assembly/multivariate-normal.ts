@@ -30,27 +30,37 @@ export function subtractHalfSquares(y: usize, rows: i32, columns: i32, out: usiz
 
 /**
  * Turns the log densities of `components` rows, `stride` apart, into responsibilities, for an even `count` of columns.
- * `out` gets each column's log-likelihood.
+ * `out` gets each column's log-likelihood, and `totals` is as long. Going along the rows lets the exponentials overlap.
  */
-export function weighColumns(at: usize, stride: i32, components: i32, logWeights: usize, count: i32, out: usize): void {
-  const rowBytes = (<usize>stride) << 3;
-  for (let i = 0; i < count; i += 2, at += 16, out += 16) {
-    const end = at + <usize>components * rowBytes;
-    let largest = f64x2.splat(-Infinity);
-    for (let k = at, weight = logWeights; k < end; k += rowBytes, weight += 8) {
-      const value = f64x2.add(v128.load(k), v128.load64_splat(weight));
-      v128.store(k, value);
-      largest = f64x2.pmax(largest, value);
+export function weighColumns(at: usize, stride: i32, components: i32, logWeights: usize, count: i32, totals: usize, out: usize): void {
+  const rowBytes = (<usize>stride) << 3,
+    bytes = (<usize>count) << 3;
+  const end = at + <usize>components * rowBytes;
+  for (let i: usize = 0; i < bytes; i += 16) {
+    v128.store(out + i, f64x2.splat(-Infinity));
+    v128.store(totals + i, f64x2.splat(0));
+  }
+  for (let row = at; row < end; row += rowBytes, logWeights += 8) {
+    for (let i: usize = 0; i < bytes; i += 16) {
+      const value = f64x2.add(v128.load(row + i), v128.load64_splat(logWeights));
+      v128.store(row + i, value);
+      v128.store(out + i, f64x2.pmax(v128.load(out + i), value));
     }
-    let total = f64x2.splat(0);
-    for (let k = at; k < end; k += rowBytes) {
-      const value = expPair(f64x2.sub(v128.load(k), largest));
-      v128.store(k, value);
-      total = f64x2.add(total, value);
+  }
+  for (let row = at; row < end; row += rowBytes) {
+    for (let i: usize = 0; i < bytes; i += 16) {
+      const value = expPair(f64x2.sub(v128.load(row + i), v128.load(out + i)));
+      v128.store(row + i, value);
+      v128.store(totals + i, f64x2.add(v128.load(totals + i), value));
     }
-    const reciprocal = f64x2.div(f64x2.splat(1), total);
-    for (let k = at; k < end; k += rowBytes) v128.store(k, f64x2.mul(v128.load(k), reciprocal));
-    v128.store(out, f64x2.add(largest, logPair(total)));
+  }
+  for (let i: usize = 0; i < bytes; i += 16) {
+    const total = v128.load(totals + i);
+    v128.store(out + i, f64x2.add(v128.load(out + i), logPair(total)));
+    v128.store(totals + i, f64x2.div(f64x2.splat(1), total));
+  }
+  for (let row = at; row < end; row += rowBytes) {
+    for (let i: usize = 0; i < bytes; i += 16) v128.store(row + i, f64x2.mul(v128.load(row + i), v128.load(totals + i)));
   }
 }
 

@@ -5,7 +5,7 @@ import { vectorsKernels } from './generated/vectors';
 import { kernelVector, withKernelScope } from './kernel-memory';
 import { type Matrix, kernelMatrix } from './matrix';
 import { type OpenBlas, openBlas } from './openblas';
-import { largestSize } from './vectors';
+import { largestSize, scaleInto } from './vectors';
 
 export interface Eigendecomposition {
   /** In rising order. */
@@ -106,6 +106,8 @@ function normalised({ rows, columns, data }: Matrix): [Matrix, scale: number] {
   return [copy, scale];
 }
 
+const ranksOf = (values: Float64Array): number[] => [...values.keys()].sort((i, j) => values[i] - values[j]);
+
 function byKernels(a: Matrix): Eigendecomposition {
   const order = a.rows;
   const [work, scale] = normalised(a);
@@ -113,8 +115,9 @@ function byKernels(a: Matrix): Eigendecomposition {
   tridiagonalise(work, diagonal, offDiagonal);
   const basis = new Eigenbasis(work);
   diagonalise(diagonal, offDiagonal, basis);
-  const ranks = Array.from(diagonal.keys()).sort((i, j) => diagonal[i] - diagonal[j]);
-  return { values: Float64Array.from(ranks, (i) => diagonal[i] * scale), vectors: basis.rows(ranks) };
+  const ranks = ranksOf(diagonal);
+  scaleInto(scale, diagonal.sort(), diagonal);
+  return { values: diagonal, vectors: basis.rows(ranks) };
 }
 
 /** The eigenvalues and eigenvectors of a symmetric matrix, of which the lower triangle is read. */

@@ -16,20 +16,27 @@ const LEAST_BLAS_WORK = 32 ** 3;
 const DGEMM =
   'void cblas_dgemm(int, int, int, int, int, int, double, double *, int, double *, int, double, double *, int)';
 
+const modeOf = (isTransposed?: boolean): number => (isTransposed ? CBLAS.transposed : CBLAS.plain);
+
 /** A B, with either operand transposed on request. */
 export function multiply(a: Matrix, b: Matrix, options: ProductOptions = {}): Matrix {
-  const [rows, depth] = options.transposeA ? [a.columns, a.rows] : [a.rows, a.columns];
-  const [bDepth, columns] = options.transposeB ? [b.columns, b.rows] : [b.rows, b.columns];
+  const { transposeA, transposeB, accumulate } = options;
+  const rows = transposeA ? a.columns : a.rows;
+  const depth = transposeA ? a.rows : a.columns;
+  const bDepth = transposeB ? b.columns : b.rows;
+  const columns = transposeB ? b.rows : b.columns;
   const c = options.into ?? zeros(rows, columns);
   if (depth !== bDepth || c.rows !== rows || c.columns !== columns) {
     throw new RangeError(`${rows} × ${depth} by ${bDepth} × ${columns} does not give ${c.rows} × ${c.columns}.`);
   }
   const blas = rows * columns * depth >= LEAST_BLAS_WORK && openBlas();
   if (blas) {
-    const [aMode, bMode] = [options.transposeA, options.transposeB].map((is) => (is ? CBLAS.transposed : CBLAS.plain));
-    const operands = [a.data, a.columns, b.data, b.columns, Number(options.accumulate ?? false), c.data, columns];
-    blas.routine(DGEMM)(CBLAS.rowMajor, aMode, bMode, rows, columns, depth, 1, ...operands);
+    const dgemm = blas.routine(DGEMM);
+    const aMode = modeOf(transposeA);
+    const bMode = modeOf(transposeB);
+    const kept = accumulate ? 1 : 0;
+    dgemm(CBLAS.rowMajor, aMode, bMode, rows, columns, depth, 1, a.data, a.columns, b.data, b.columns, kept, c.data, columns);
   } else if (rows * columns * depth > 0) multiplyByKernels(a, b, c, options);
-  else if (!options.accumulate) c.data.fill(0);
+  else if (!accumulate) c.data.fill(0);
   return c;
 }

@@ -3,7 +3,7 @@ import { inKernelMemory, kernelVector, withKernelScope } from '../kernel-memory'
 import type { Matrix } from '../matrix';
 import { sum } from '../vectors';
 
-const BATCH = 4096;
+const BATCH = 256;
 
 /**
  * Turns log densities into responsibilities in place, and returns the log-likelihood of the first `count` observations.
@@ -13,9 +13,11 @@ export function toResponsibilities({ rows, columns, data }: Matrix, weights: rea
   return withKernelScope(() => {
     const logWeights = inKernelMemory(Float64Array.from(weights, Math.log)).byteOffset;
     const out = kernelVector(columns);
+    const totals = kernelVector(BATCH).byteOffset;
+    const { weighColumns } = multivariateNormalKernels();
     for (let i = 0; i < columns; i += BATCH) {
-      const [at, width] = [data.byteOffset + 8 * i, Math.min(BATCH, columns - i)];
-      multivariateNormalKernels().weighColumns(at, columns, rows, logWeights, width, out.byteOffset + 8 * i);
+      const width = Math.min(BATCH, columns - i);
+      weighColumns(data.byteOffset + 8 * i, columns, rows, logWeights, width, totals, out.byteOffset + 8 * i);
     }
     return sum(out.subarray(0, count));
   });

@@ -1,8 +1,9 @@
 // Algebra on matrices of a few dozen rows. Each function returns a new matrix.
 import { cholesky } from '../cholesky';
 import type { Eigendecomposition } from '../eigen';
-import { type Matrix, zeros } from '../matrix';
+import { type Matrix, rowOf, zeros } from '../matrix';
 import { multiply } from '../product';
+import { scaleInto } from '../vectors';
 
 export function matrixOf(rows: number, columns: number, entry: (i: number, j: number) => number): Matrix {
   const matrix = zeros(rows, columns);
@@ -12,7 +13,7 @@ export function matrixOf(rows: number, columns: number, entry: (i: number, j: nu
 
 export function scaled(a: Matrix, scale: number): Matrix {
   const data = new Float64Array(a.data.length);
-  for (let i = 0; i < data.length; i++) data[i] = scale * a.data[i];
+  scaleInto(scale, a.data, data);
   return { rows: a.rows, columns: a.columns, data };
 }
 
@@ -45,10 +46,10 @@ export function sandwich(a: Matrix, b: Matrix): Matrix {
   return symmetrised(multiply(multiply(a, b), a, { transposeB: true }));
 }
 
-/** The matrix with these eigenvectors and eigenvalues. */
+/** Σ value · v v' over the rows v: the matrix with these eigenvectors and eigenvalues. */
 export function fromEigen({ values, vectors }: Eigendecomposition): Matrix {
-  const { rows, columns, data } = vectors;
-  const weighted = matrixOf(rows, columns, (i, j) => values[i] * data[i * columns + j]);
+  const weighted = zeros(vectors.rows, vectors.columns);
+  for (let i = 0; i < vectors.rows; i++) scaleInto(values[i], rowOf(vectors, i), rowOf(weighted, i));
   return symmetrised(multiply(weighted, vectors, { transposeA: true }));
 }
 

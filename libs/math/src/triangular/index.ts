@@ -20,8 +20,8 @@ export function multiplyByLower(lower: Matrix, b: Matrix): void {
 export function addLowerGram(a: Matrix, total: Matrix): void {
   const blas = openBlas();
   if (blas) {
-    const modes = [CBLAS.rowMajor, CBLAS.lower, CBLAS.transposed];
-    blas.routine(DSYRK)(...modes, a.columns, a.rows, 1, a.data, a.columns, 1, total.data, a.columns);
+    const { rows, columns, data } = a;
+    blas.routine(DSYRK)(CBLAS.rowMajor, CBLAS.lower, CBLAS.transposed, columns, rows, 1, data, columns, 1, total.data, columns);
   } else multiplyByKernels(a, a, total, { transposeA: true, accumulate: true, lower: 'result' });
 }
 

@@ -69,7 +69,7 @@ function truncated(scale: number, evidence: CommonEvidence, settings: UdSettings
   const values = moments.map((d) =>
     settings.lambda ? penalisedEigenvalue(d, count, scale, settings) : Math.max(d - 1, settings.minval),
   );
-  const matrix = whitening.restore(fromEigen({ values, vectors }));
+  const matrix = fromEigen({ values, vectors: multiply(vectors, whitening.root, { transposeB: true }) });
   return { matrix, scale: settings.lambda ? bestScale(values, settings) : scale };
 }
 
