@@ -40,33 +40,53 @@ export function subtractRankTwo(a: usize, order: i32, size: i32, u: usize, p: us
   }
 }
 
-/** Multiplies a panel by I − u u' for the u that each row of A holds left of its diagonal, from the last row up. */
-export function reflectPanel(panel: usize, a: usize, order: i32): void {
-  for (let i = order - 1; i > 0; i--) {
-    const u = a + ((<usize>i * <usize>order) << 3);
-    const end = panel + ((<usize>i) << 6);
-    let s0 = f64x2.splat(0),
-      s1 = s0,
-      s2 = s0,
-      s3 = s0;
-    for (let row = panel, at = u; row < end; row += 64, at += 8) {
-      const weight = v128.load64_splat(at);
-      s0 = addProduct(s0, weight, v128.load(row));
-      s1 = addProduct(s1, weight, v128.load(row, 16));
-      s2 = addProduct(s2, weight, v128.load(row, 32));
-      s3 = addProduct(s3, weight, v128.load(row, 48));
+/** Adds weight · change to a pair, and returns it. */
+function updatePair(at: usize, weight: v128, change: v128): v128 {
+  const pair = addProduct(v128.load(at), weight, change);
+  v128.store(at, pair);
+  return pair;
+}
+
+/**
+ * Multiplies a panel of the identity, whose first column is `left`, by I − u u' for the u that each row of A holds left
+ * of its diagonal, from the last row up. The pass that applies one reflection also takes the products for the next.
+ */
+export function reflectPanel(panel: usize, left: i32, a: usize, order: i32): void {
+  const rowBytes = (<usize>order) << 3;
+  let u = a + <usize>(order - 1) * rowBytes;
+  let s0 = f64x2.splat(0),
+    s1 = s0,
+    s2 = s0,
+    s3 = s0;
+  for (let j = left; j < min(left + 8, order - 1); j++) {
+    const weight = v128.load64_splat(u + ((<usize>j) << 3)),
+      row = panel + ((<usize>j) << 6);
+    s0 = addProduct(s0, weight, v128.load(row));
+    s1 = addProduct(s1, weight, v128.load(row, 16));
+    s2 = addProduct(s2, weight, v128.load(row, 32));
+    s3 = addProduct(s3, weight, v128.load(row, 48));
+  }
+  for (let i = order - 1; i > 0; i--, u -= rowBytes) {
+    const c0 = f64x2.neg(s0),
+      c1 = f64x2.neg(s1),
+      c2 = f64x2.neg(s2),
+      c3 = f64x2.neg(s3);
+    s0 = s1 = s2 = s3 = f64x2.splat(0);
+    let row = panel,
+      at = u;
+    for (const last = u + ((<usize>(i - 1)) << 3); at < last; row += 64, at += 8) {
+      const weight = v128.load64_splat(at),
+        next = v128.load64_splat(at - rowBytes);
+      s0 = addProduct(s0, next, updatePair(row, weight, c0));
+      s1 = addProduct(s1, next, updatePair(row + 16, weight, c1));
+      s2 = addProduct(s2, next, updatePair(row + 32, weight, c2));
+      s3 = addProduct(s3, next, updatePair(row + 48, weight, c3));
     }
-    s0 = f64x2.neg(s0);
-    s1 = f64x2.neg(s1);
-    s2 = f64x2.neg(s2);
-    s3 = f64x2.neg(s3);
-    for (let row = panel, at = u; row < end; row += 64, at += 8) {
-      const weight = v128.load64_splat(at);
-      v128.store(row, addProduct(v128.load(row), weight, s0));
-      v128.store(row, addProduct(v128.load(row, 16), weight, s1), 16);
-      v128.store(row, addProduct(v128.load(row, 32), weight, s2), 32);
-      v128.store(row, addProduct(v128.load(row, 48), weight, s3), 48);
-    }
+    const weight = v128.load64_splat(at);
+    updatePair(row, weight, c0);
+    updatePair(row + 16, weight, c1);
+    updatePair(row + 32, weight, c2);
+    updatePair(row + 48, weight, c3);
   }
 }
 

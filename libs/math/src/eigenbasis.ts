@@ -20,7 +20,7 @@ export class Eigenbasis {
     this.sweeps = kernelVector(2 * order * HELD_SWEEPS);
     for (let j = 0; j < order; j++) this.panels[(j - (j % PANEL)) * order + j * PANEL + (j % PANEL)] = 1;
     const { reflectPanel } = eigenKernels();
-    for (let left = 0; left < order; left += PANEL) reflectPanel(this.panelAt(left), data.byteOffset, order);
+    for (let left = 0; left < order; left += PANEL) reflectPanel(this.panelAt(left), left, data.byteOffset, order);
   }
 
   /** Announces rotations of rows `first` and `first + 1`, and so on down to `last`. */
@@ -39,9 +39,12 @@ export class Eigenbasis {
     this.applySweeps();
     const { order, panels } = this;
     const data = new Float64Array(order * order);
-    for (let i = 0; i < order; i++) {
-      const row = PANEL * ranks[i];
-      for (let j = 0; j < order; j++) data[i * order + j] = panels[(j - (j % PANEL)) * order + row + (j % PANEL)];
+    for (let left = 0; left < order; left += PANEL) {
+      const width = Math.min(PANEL, order - left);
+      for (let i = 0; i < order; i++) {
+        const from = left * order + PANEL * ranks[i];
+        for (let j = 0; j < width; j++) data[i * order + left + j] = panels[from + j];
+      }
     }
     return { rows: order, columns: order, data };
   }
