@@ -32,7 +32,15 @@ export function subtractHalfSquares(y: usize, rows: i32, columns: i32, out: usiz
  * Turns the log densities of `components` rows, `stride` apart, into responsibilities, for an even `count` of columns.
  * `out` gets each column's log-likelihood, and `totals` is as long. Going along the rows lets the exponentials overlap.
  */
-export function weighColumns(at: usize, stride: i32, components: i32, logWeights: usize, count: i32, totals: usize, out: usize): void {
+export function weighColumns(
+  at: usize,
+  stride: i32,
+  components: i32,
+  logWeights: usize,
+  count: i32,
+  totals: usize,
+  out: usize,
+): void {
   const rowBytes = (<usize>stride) << 3,
     bytes = (<usize>count) << 3;
   const end = at + <usize>components * rowBytes;
@@ -60,7 +68,8 @@ export function weighColumns(at: usize, stride: i32, components: i32, logWeights
     v128.store(totals + i, f64x2.div(f64x2.splat(1), total));
   }
   for (let row = at; row < end; row += rowBytes) {
-    for (let i: usize = 0; i < bytes; i += 16) v128.store(row + i, f64x2.mul(v128.load(row + i), v128.load(totals + i)));
+    for (let i: usize = 0; i < bytes; i += 16)
+      v128.store(row + i, f64x2.mul(v128.load(row + i), v128.load(totals + i)));
   }
 }
 
@@ -68,12 +77,20 @@ export function weighColumns(at: usize, stride: i32, components: i32, logWeights
  * Copies the rows whose weight exceeds `least`, each times the root of its weight. Returns how many there were.
  * `chosen` has room for an integer for each row: listing them first takes no branch, and these are unpredictable.
  */
-export function gatherRows(x: usize, rows: i32, columns: i32, weights: usize, least: f64, chosen: usize, out: usize): i32 {
+export function gatherRows(
+  x: usize,
+  rows: i32,
+  columns: i32,
+  weights: usize,
+  least: f64,
+  chosen: usize,
+  out: usize,
+): i32 {
   const rowBytes = (<usize>columns) << 3;
   let end = chosen;
   for (let i: usize = 0; i < <usize>rows; i++) {
     store<usize>(end, i);
-    end += <usize>(load<f64>(weights + (i << 3)) > least) << 2;
+    end += (<usize>(load<f64>(weights + (i << 3)) > least)) << 2;
   }
   for (let next = chosen; next < end; next += 4, out += rowBytes) {
     const row = x + load<usize>(next) * rowBytes;

@@ -35,7 +35,22 @@ export function multiply(a: Matrix, b: Matrix, options: ProductOptions = {}): Ma
     const aMode = modeOf(transposeA);
     const bMode = modeOf(transposeB);
     const kept = accumulate ? 1 : 0;
-    dgemm(CBLAS.rowMajor, aMode, bMode, rows, columns, depth, 1, a.data, a.columns, b.data, b.columns, kept, c.data, columns);
+    dgemm(
+      CBLAS.rowMajor,
+      aMode,
+      bMode,
+      rows,
+      columns,
+      depth,
+      1,
+      a.data,
+      a.columns,
+      b.data,
+      b.columns,
+      kept,
+      c.data,
+      columns,
+    );
   } else if (rows * columns * depth > 0) multiplyByKernels(a, b, c, options);
   else if (!accumulate) c.data.fill(0);
   return c;

@@ -95,7 +95,15 @@ export class RowSample {
       for (let top = 0; top < rows; top += BLOCK_ROWS) {
         const [from, count] = [data.byteOffset + 8 * top * columns, min(BLOCK_ROWS, rows - top)];
         for (let k = 0; k < totals.length; k++) {
-          const held = gatherRows(from, count, columns, weights[k].byteOffset + 8 * top, least[k], chosen, space.byteOffset);
+          const held = gatherRows(
+            from,
+            count,
+            columns,
+            weights[k].byteOffset + 8 * top,
+            least[k],
+            chosen,
+            space.byteOffset,
+          );
           if (held) addLowerGram(leading(space, held, columns), totals[k]);
         }
       }

@@ -21,7 +21,19 @@ export function addLowerGram(a: Matrix, total: Matrix): void {
   const blas = openBlas();
   if (blas) {
     const { rows, columns, data } = a;
-    blas.routine(DSYRK)(CBLAS.rowMajor, CBLAS.lower, CBLAS.transposed, columns, rows, 1, data, columns, 1, total.data, columns);
+    blas.routine(DSYRK)(
+      CBLAS.rowMajor,
+      CBLAS.lower,
+      CBLAS.transposed,
+      columns,
+      rows,
+      1,
+      data,
+      columns,
+      1,
+      total.data,
+      columns,
+    );
   } else multiplyByKernels(a, a, total, { transposeA: true, accumulate: true, lower: 'result' });
 }
 
