@@ -35,7 +35,7 @@ function editDistance(a: string, b: string): number {
   return previous[b.length];
 }
 
-/** " Did you mean X?" for the nearest of the known words, or nothing when there are none. */
+/** " Did you mean X?" for the nearest of the known words, or nothing when most of it would have to change. */
 export function didYouMean(typed: string, known: readonly string[]): string {
   const word = typed.slice(0, LONGEST_QUOTE).toLowerCase();
   // A word that was cut short is nearer than its length suggests.
@@ -43,5 +43,6 @@ export function didYouMean(typed: string, known: readonly string[]): string {
     const distance = editDistance(word, name.toLowerCase());
     return word.length > 4 && name.toLowerCase().startsWith(word) ? Math.min(distance, 1.5) : distance;
   });
-  return known.length ? ` Did you mean ${known[distances.indexOf(Math.min(...distances))]}?` : '';
+  const least = Math.min(...distances);
+  return least <= Math.ceil(word.length / 2) ? ` Did you mean ${known[distances.indexOf(least)]}?` : '';
 }

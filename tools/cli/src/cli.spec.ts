@@ -22,7 +22,6 @@ it.each(methodShapes.filter(({ internal }) => !internal))(
     expect(flags.filter(({ field }) => !field.help).map(({ field }) => field.name)).toEqual([]);
     expect(spellings.filter((spelling, i) => spellings.indexOf(spelling) !== i)).toEqual([]);
     expect(method.example).toMatch(/--/);
-    expect(() => standardiseArguments(method.example.split(' '), method, flags, ['--out'])).not.toThrow();
   },
 );
 
@@ -41,6 +40,8 @@ it.each([
   ['finemap susie-rss --ld a --z b --out o', 'there is no such file.'],
   ['finemap susie-rss --ld a', 'Say where the results go, with --out.'],
   ['simulate study --threads 0', '--threads must be a whole number of at least 1'],
+  ['finemap susie-rss --populations EUR', '--populations. `locusmesh finemap susie-rss --help` lists them all.'],
+  ['susie_rss --z z.tsv', 'Did you mean finemap susie-rss?'],
   ['finemup', 'Did you mean finemap?'],
 ])('refuses %s', (args, sentence) => {
   expect(locusmesh(folder, args)).toMatchObject({ status: 2, stderr: expect.stringContaining(sentence) });

@@ -1,14 +1,18 @@
 import { Argument, Command } from 'commander';
 import { type MethodShape, VERSION, methodShapes, serviceShapes } from '@locusmesh/contracts';
+import { badInput, quote } from '@locusmesh/errors';
 import { addExample, addGroupExamples } from './common-options';
 import { addOperations } from './operations/commands';
 
 const firstSentence = (text: string): string => text.replace(/(?<=\.) [A-Z].*/, '');
 
+/** The groups that are only a part of their service. */
+const PARTS: Record<string, string | undefined> = { ld: 'Works out LD from genotypes.' };
+
 function groupHelp(word: string, members: MethodShape[]): string {
   const service = serviceShapes.find(({ name }) => name === members[0].service);
   const names = members.map(({ command }) => command.slice(word.length + 1)).join(', ');
-  return `${firstSentence(service?.help ?? '')} (${names})`;
+  return `${PARTS[word] ?? firstSentence(service?.help ?? '')} (${names})`;
 }
 
 async function addMethods(program: Command, args: string[], workerScript: URL): Promise<string[]> {
@@ -55,6 +59,14 @@ function addEditorAids(program: Command): void {
   addExample(schema, 'schema > study.schema.json');
 }
 
+/** People know a method by its own name, and leave out its group. */
+function refuseBareMethod(program: Command, [word = '']: string[]): void {
+  if (program.commands.some((command) => command.name() === word)) return;
+  const name = word.toLowerCase().replaceAll('_', '-');
+  const method = methodShapes.find(({ command, internal }) => !internal && command.endsWith(` ${name}`));
+  if (method) throw badInput('UNKNOWN_COMMAND', `unknown command ${quote(word)}. Did you mean ${method.command}?`);
+}
+
 /** The commands, and the arguments as their parser knows them. */
 export async function buildProgram(args: string[], workerScript: URL): Promise<[Command, string[]]> {
   const program = new Command('locusmesh')
@@ -72,5 +84,6 @@ export async function buildProgram(args: string[], workerScript: URL): Promise<[
 
 export async function runProgram(args: string[], workerScript: URL): Promise<void> {
   const [program, standardArgs] = await buildProgram(args, workerScript);
+  refuseBareMethod(program, args);
   await program.parseAsync(standardArgs, { from: 'user' });
 }

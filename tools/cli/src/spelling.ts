@@ -37,7 +37,8 @@ export function standardiseArguments(args: string[], method: MethodShape, flags:
       standard.push(flag?.spellings[0] ?? '--out', ...(attached === undefined ? [] : [attached]));
     } else {
       const known = [...options.flatMap(({ spellings }) => spellings), ...outAliases, ...common];
-      throw badInput('UNKNOWN_OPTION', `unknown option ${typed}.${didYouMean(typed, known)}`, { option: typed });
+      const advice = didYouMean(typed, known) || ` \`locusmesh ${method.command} --help\` lists them all.`;
+      throw badInput('UNKNOWN_OPTION', `unknown option ${typed}.${advice}`, { option: typed });
     }
   }
   return standard;
