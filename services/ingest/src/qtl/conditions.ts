@@ -1,6 +1,7 @@
 import { parse, resolve } from 'node:path';
 import { badFile, quote } from '@locusmesh/errors';
 import { forEachLine, isFile, readWordsByLine, requireLegible, unquoted } from '@locusmesh/formats';
+import type { Context } from '@locusmesh/runtime';
 
 export interface Condition {
   path: string;
@@ -59,4 +60,11 @@ export function nameConditions(list: string, paths: string[], suffix = ''): Cond
     }
   }
   return conditions;
+}
+
+export function warnOfUnusedSuffix(conditions: Condition[], suffix: string | undefined, context: Context): void {
+  if (!suffix || conditions.some(({ name, stem }) => name !== stem)) return;
+  context.warn(
+    `--common-suffix ${quote(suffix)} ends no condition's name. A name, such as ${quote(conditions[0].name)}, has already lost its file's last extension.`,
+  );
 }

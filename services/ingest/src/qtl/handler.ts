@@ -3,7 +3,15 @@ import type { QtlRequest } from '@locusmesh/contracts';
 import { badFile, badInput, plural, quote } from '@locusmesh/errors';
 import { type Context, type Handler, besideInput } from '@locusmesh/runtime';
 import type { Layout } from './condition-reader';
-import { type Condition, inByteOrder, nameConditions, readFirstWords, readLinks, stemOf } from './conditions';
+import {
+  type Condition,
+  inByteOrder,
+  nameConditions,
+  readFirstWords,
+  readLinks,
+  stemOf,
+  warnOfUnusedSuffix,
+} from './conditions';
 import { readKept, writeMashInput } from './mash-input';
 import { type Findings, runPass } from './pass';
 
@@ -48,6 +56,7 @@ export const handler: Handler<'ingest qtl'> = {
       throw badInput('CONFLICTING_OPTIONS', 'convert with --no-stores would write nothing.');
     const locate = (link: string): string => context.linked(dataList, link);
     const conditions = nameConditions(dataList, (await readLinks(dataList, locate)).map(locate), request.commonSuffix);
+    warnOfUnusedSuffix(conditions, request.commonSuffix, context);
     const kept = await readKept(request, conditions);
     const listed = geneList === undefined ? undefined : new Set(await readFirstWords(geneList));
     const shorten = (gene: string): string => (request.keepEnsgVersion ? gene : gene.replace(/(?<=.)\.[^.]*$/, ''));

@@ -72,3 +72,7 @@ it('brings genes together through the disk when conditions order them differentl
   expect(put).toHaveBeenCalled();
   expect(seen).toEqual({ a: 'a1,', b: 'b1,b2', c: 'c1,c2', d: 'd1,d2', e: ',e2' });
 });
+
+it('warns of a common suffix that holds the extension, which the names have lost', () => {
+  expect(succeed(folderWith(A), `${COMMAND} --common-suffix .txt`).stderr).toContain('".txt" ends no condition');
+});
