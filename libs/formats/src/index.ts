@@ -20,7 +20,7 @@ export {
 export { forEachLine, readWordsByLine, unquoted } from './lists';
 export { isNpy, readNpy, writeFloats, writeNpy } from './npy';
 export { readSquareMatrixFor, shrinkSquareMatrix, squareMatrixFor } from './square-matrix';
-export { refuseNoRows } from './table/header';
+export { orHarmonised, refuseNoRows } from './table/header';
 export { openTable } from './table/open-table';
 export { readPosition } from './table/positions';
 export type { Row } from './table/row';

@@ -3,7 +3,7 @@ import { badFile, formatCount, plural, quote } from '@locusmesh/errors';
 import type { FloatArray, Matrix } from '@locusmesh/math';
 import { GrowingArray } from './growing-array';
 import { MOST_CELLS, MOST_NAMED_ROWS } from './limits';
-import { refuseNoRows } from './table/header';
+import { orHarmonised, refuseNoRows } from './table/header';
 import { openTable } from './table/open-table';
 import type { Row } from './table/row';
 import type { Table } from './table/table';
@@ -50,8 +50,8 @@ function idColumnBefore({ header }: Table, valueColumn: number): number {
 }
 
 export async function readVector(path: string, name: string): Promise<LabelledVector> {
-  const table = await openTable(path, { knownColumns: [name] });
-  const column = table.requireColumn(name);
+  const table = await openTable(path, { knownColumns: orHarmonised(name) });
+  const column = table.requireColumn(...orHarmonised(name));
   const idColumn = table.column('variant') >= 0 ? table.column('variant') : idColumnBefore(table, column);
   const values = new GrowingArray(Float64Array);
   const ids = await readNamedRows(table, idColumn, (row) => values.push(row.numberOrMissing(column, name)));

@@ -1,3 +1,4 @@
+import { badInput } from '@locusmesh/errors';
 import type { Labels } from '@locusmesh/formats';
 
 /** Where a variant lies, and the allele that its effect counts. */
@@ -17,6 +18,11 @@ export const pick = <Item>(items: ArrayLike<Item>, indices: readonly number[]): 
 
 export function partOf({ path, ids, sites }: Locus, kept: readonly number[]): Locus {
   return { path, ids: pick(ids, kept), sites: sites && pick(sites, kept) };
+}
+
+export function requireOneLd({ ld, ldPanel, region }: { ld?: string; ldPanel?: string; region?: string }): void {
+  if (!ld === !ldPanel) throw badInput('MISSING_OPTION', 'Give the LD in exactly one way: --ld or --ld-panel.');
+  if (ld && region) throw badInput('CONFLICTING_OPTIONS', '--region needs --ld-panel, as --ld has no positions.');
 }
 
 /** The path for an output of this name. */

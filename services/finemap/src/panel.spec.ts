@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { susie, susieRss } from '@locusmesh/finemap';
+import { ldCheck, susie, susieRss } from '@locusmesh/finemap';
 import { BedWriter } from '@locusmesh/formats/panel';
 import { Random } from '@locusmesh/math';
 import { resolveRequest } from '@locusmesh/runtime';
@@ -131,4 +131,25 @@ describe("a study's regions", () => {
     expect(regions[0].sets.map(({ members }) => members).sort()).toEqual([[22], [5]]);
     expectAllClose(column(readTsv(out, 'one/pip.csv', ','), 'pip'), regions[0].pip, CLOSE);
   });
+});
+
+it('checks z-scores against a panel as against its LD, and doubts itself when half are flipped', () => {
+  const scores = (signOf) => table(['variant', 'z'], ...z.map((score, j) => [`rs${j}`, signOf(j) * score]));
+  const folder = folderWithPanel({
+    'one.tsv': scores((j) => (j === 5 ? -1 : 1)),
+    'half.tsv': scores((j) => (-1) ** j),
+  });
+  const check = (file) => succeed(folder, `finemap ld-check --z ${file} --ld-panel panel --n ${n} --out out`);
+  check('one.tsv');
+  const onMatrix = ldCheck({ z: z.with(5, -z[5]), ld, n });
+  expectAllClose(column(readTsv(folder, 'out/variants.tsv'), 'condmean'), onMatrix.condMean, CLOSE);
+  expect(check('half.tsv').stdout).toContain('They disagree too widely for a flip to stand out');
+});
+
+it('takes beta and se for bhat and shat', () => {
+  const folder = folderWithPanel({
+    'gwas.tsv': table(['variant', 'beta', 'se'], ...z.map((score, j) => [`rs${j}`, score / 2, 0.5])),
+  });
+  succeed(folder, `finemap susie-rss --bhat gwas.tsv --shat gwas.tsv --ld-panel panel --n ${n} --out out`);
+  expectAllClose(column(readTsv(folder, 'out/variants.tsv'), 'pip'), expected.pip, CLOSE);
 });

@@ -16,6 +16,20 @@ export function findColumn(header: readonly string[], names: readonly string[]):
   return -1;
 }
 
+const HARMONISED_NAMES = new Map([
+  ['SNP', 'variant'],
+  ['A1', 'effect_allele'],
+  ['A2', 'other_allele'],
+  ['bhat', 'beta'],
+  ['shat', 'se'],
+]);
+
+/** Another tool's name for a column, and then ours, so that the output of `ingest sumstats` serves as it is. */
+export function orHarmonised(name: string): string[] {
+  const own = HARMONISED_NAMES.get(name);
+  return own ? [name, own] : [name];
+}
+
 export function refuseHeader(path: string, header: readonly string[], problem: string): Error {
   const listed = header.slice(0, LISTED_COLUMNS).map(quote).join(', ') + (header.length > LISTED_COLUMNS ? ', …' : '');
   const advice = listed.includes(LOST_LETTER) ? ' Their encoding is unknown; save the file as UTF-8.' : '';

@@ -1,6 +1,6 @@
 import type { PanelMatch } from '@locusmesh/contracts';
 import { badFile, plural, quote } from '@locusmesh/errors';
-import { type Row, type Table, openTable } from '@locusmesh/formats';
+import { type Row, type Table, openTable, orHarmonised } from '@locusmesh/formats';
 import { isPalindromic, normaliseChromosome } from '@locusmesh/genetics';
 import type { Genotypes } from '@locusmesh/genetics/genotypes';
 import type { Context } from '@locusmesh/runtime';
@@ -23,7 +23,7 @@ function columnsOf(table: Table, name: string): Columns {
   const hasAlleles = effect >= 0 || other >= 0;
   return {
     id: Math.max(0, table.column('variant', 'snp', 'rsid', 'id', 'variant_id')),
-    value: table.requireColumn(name),
+    value: table.requireColumn(...orHarmonised(name)),
     chrom: table.column('chrom', 'chr', 'chromosome'),
     pos: table.column('pos', 'bp', 'position', 'base_pair_location'),
     effect: hasAlleles && effect < 0 ? table.requireColumn('effect_allele') : effect,
@@ -71,7 +71,7 @@ export async function matchToPanel(
   context: Context,
 ): Promise<MatchedRows> {
   const region = await PanelRegion.open({ ldPanel: request.ldPanel }, request.region);
-  const table = await openTable(path, { knownColumns: [column] });
+  const table = await openTable(path, { knownColumns: orHarmonised(column) });
   const columns = columnsOf(table, column);
   const losses = { nAbsent: 0, nAlleleMismatch: 0 };
   const rows: MatchedRow[] = [];

@@ -5,7 +5,7 @@ import { designLd, genotypeDesign } from '@locusmesh/finemap/core';
 import { type RssStatistics, fitRss } from '@locusmesh/finemap/susie';
 import { readSquareMatrixFor, readVector, shrinkSquareMatrix } from '@locusmesh/formats';
 import type { Context, Handler } from '@locusmesh/runtime';
-import { type Locus, partOf, pick } from '../locus';
+import { type Locus, partOf, pick, requireOneLd } from '../locus';
 import { commonVariants, readOptionalVector, readSusieOptions, reportFit } from './common';
 
 /** `values` are the z-scores or the effects, whichever the request gives. */
@@ -57,14 +57,12 @@ async function onPanel(source: Source, request: SusieRssRequest, context: Contex
 
 export const handler: Handler<'finemap susie-rss'> = {
   run(request, context) {
-    const { z, bhat, shat, ld, ldPanel } = request;
+    const { z, bhat, shat, ld } = request;
     const path = z ?? bhat;
     if (path === undefined || (z ? bhat || shat : !shat)) {
       throw badInput('MISSING_OPTION', 'Give either --z, or --bhat with --shat.');
     }
-    if (!ld === !ldPanel) throw badInput('MISSING_OPTION', 'Give the LD in exactly one way: --ld or --ld-panel.');
-    if (ld && request.region)
-      throw badInput('CONFLICTING_OPTIONS', '--region needs --ld-panel, as --ld has no positions.');
+    requireOneLd(request);
     const source = { path, column: z ? 'z' : 'bhat' };
     return ld ? onMatrix(source, ld, request, context) : onPanel(source, request, context);
   },

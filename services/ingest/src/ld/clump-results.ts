@@ -1,5 +1,5 @@
 import { badFile, quote } from '@locusmesh/errors';
-import { GrowingArray, openTable } from '@locusmesh/formats';
+import { GrowingArray, openTable, orHarmonised } from '@locusmesh/formats';
 import { IdIndex } from '@locusmesh/formats/ids';
 import { readNegLog10P } from '@locusmesh/formats/sumstats';
 
@@ -12,7 +12,7 @@ export interface ClumpResults {
 
 export async function readClumpResults(path: string, idName: string, pName: string): Promise<ClumpResults> {
   const table = await openTable(path, { knownColumns: [idName, pName] });
-  const [idColumn, pColumn] = [table.requireColumn(idName), table.requireColumn(pName)];
+  const [idColumn, pColumn] = [table.requireColumn(...orHarmonised(idName)), table.requireColumn(pName)];
   const testColumn = table.column('TEST');
   const ids = new IdIndex();
   const values = new GrowingArray(Float64Array);

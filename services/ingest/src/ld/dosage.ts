@@ -12,12 +12,17 @@ import { Selection } from './selection';
 const DIGITS = 6;
 
 async function select(request: LdDosageRequest, context: Context): Promise<Selection> {
-  const { dosageFolder, genotypes, filters, populations } = request;
-  if ([dosageFolder, genotypes.bfile, genotypes.pfile, genotypes.vcf].filter(Boolean).length !== 1) {
-    throw badInput('BAD_OPTION', 'Give the genotypes in exactly one way: --dosage_folder, --bfile, --pfile or --vcf.');
+  const { dosageFolder, genotypes, ldPanel, filters, populations } = request;
+  if ([dosageFolder, genotypes.bfile, genotypes.pfile, genotypes.vcf, ldPanel].filter(Boolean).length !== 1) {
+    throw badInput(
+      'BAD_OPTION',
+      'Give the genotypes in exactly one way: --dosage_folder, --bfile, --pfile, --vcf or --ld-panel.',
+    );
   }
   const ownPeople = dosageFolder === undefined ? undefined : await readPeople(findSampleFile(dosageFolder));
-  const panel = ownPeople ? await openImputeFolder(dosageFolder ?? '', ownPeople.ids) : await openPanel(genotypes);
+  const panel = ownPeople
+    ? await openImputeFolder(dosageFolder ?? '', ownPeople.ids)
+    : await openPanel({ ...genotypes, ldPanel });
   const listed = filters.keep === undefined ? undefined : await readKeptSamples(filters.keep, panel.samples, context);
   if (!populations.length) return new Selection(panel, filters, context, listed);
 

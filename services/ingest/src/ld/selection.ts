@@ -31,11 +31,11 @@ export class Selection {
   }
 
   static async open(
-    request: { genotypes: GenotypeFiles; filters: GenotypeFilters },
+    request: { genotypes: GenotypeFiles; ldPanel?: string; filters: GenotypeFilters },
     context: Context,
   ): Promise<Selection> {
-    const { genotypes, filters } = request;
-    const panel = await openPanel(genotypes);
+    const { genotypes, ldPanel, filters } = request;
+    const panel = await openPanel({ ...genotypes, ldPanel });
     const samples =
       filters.keep === undefined ? undefined : await readKeptSamples(filters.keep, panel.samples, context);
     return new Selection(panel, filters, context, samples);

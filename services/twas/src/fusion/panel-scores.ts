@@ -1,6 +1,6 @@
 // A GWAS's z-scores on a panel's variants and alleles, by FUSION's rules.
 import { badFile, plural, quote } from '@locusmesh/errors';
-import { openTable } from '@locusmesh/formats';
+import { openTable, orHarmonised } from '@locusmesh/formats';
 import { IdIndex } from '@locusmesh/formats/ids';
 import type { Panel, PanelVariants } from '@locusmesh/formats/panel';
 import { complement, matchAlleles } from '@locusmesh/genetics';
@@ -25,7 +25,9 @@ function isPlainSnp(first: string, second: string): boolean {
 export async function readPanelScores(path: string, panel: Panel, context: Context): Promise<PanelScores> {
   const names = ['SNP', 'A1', 'A2', 'Z'];
   const table = await openTable(path, { knownColumns: names });
-  const [idColumn, effectColumn, otherColumn, zColumn] = names.map((name) => table.requireColumn(name));
+  const [idColumn, effectColumn, otherColumn, zColumn] = names.map((name) =>
+    table.requireColumn(...orHarmonised(name)),
+  );
   const ids = new IdIndex();
   const variants = await panel.variants(undefined, ({ id }) => ids.size === ids.add(id));
   const z = new Float64Array(variants.count).fill(NaN);

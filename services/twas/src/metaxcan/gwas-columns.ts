@@ -3,7 +3,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { MetaxcanGwas } from '@locusmesh/contracts';
 import { badFile, badInput, quote } from '@locusmesh/errors';
-import { type Row, type Table, type TableOptions, openTable } from '@locusmesh/formats';
+import { type Row, type Table, type TableOptions, openTable, orHarmonised } from '@locusmesh/formats';
 import { normalQuantileOfLog } from '@locusmesh/math';
 
 /** A user's regular expression. Python's named groups are understood. */
@@ -45,10 +45,11 @@ export function checkStatisticFlags(gwas: MetaxcanGwas): void {
   );
 }
 
-const keyColumns = (gwas: MetaxcanGwas): string[] => [
-  gwas.snpColumn,
-  gwas.effectAlleleColumn ?? 'A1',
-  gwas.nonEffectAlleleColumn ?? 'A2',
+/** The names of the id's and the alleles' columns. A named allele has no stand-in, since A2 may be the effect allele. */
+const keyColumns = ({ snpColumn, effectAlleleColumn, nonEffectAlleleColumn }: MetaxcanGwas): string[][] => [
+  orHarmonised(snpColumn),
+  effectAlleleColumn === undefined ? orHarmonised('A1') : [effectAlleleColumn],
+  nonEffectAlleleColumn === undefined ? orHarmonised('A2') : [nonEffectAlleleColumn],
 ];
 
 function separatorOf({ separator, handleEmptyColumns }: MetaxcanGwas): string | undefined {
@@ -62,7 +63,7 @@ export async function openGwas(path: string, gwas: MetaxcanGwas, onProgress: (sh
   const options: TableOptions = {
     separator: separatorOf(gwas),
     skipUntil: gwas.skipUntilHeader,
-    knownColumns: keyColumns(gwas),
+    knownColumns: keyColumns(gwas).flat(),
     raggedRows: 'skip',
     decimalComma: true,
     onProgress,
@@ -70,7 +71,7 @@ export async function openGwas(path: string, gwas: MetaxcanGwas, onProgress: (sh
   if (gwas.handleEmptyColumns && options.separator === undefined) {
     // Tabs and commas always keep their empty fields. Only spaces need to be told.
     const spaced = await openTable(path, { ...options, separator: ' ' });
-    if (spaced.column(keyColumns(gwas)[1]) >= 0) return spaced;
+    if (spaced.column(...keyColumns(gwas)[1]) >= 0) return spaced;
     await spaced.close();
   }
   return openTable(path, options);
@@ -94,9 +95,9 @@ export class GwasColumns {
   constructor(table: Table, gwas: MetaxcanGwas) {
     const named = (name: string | undefined): number => (name === undefined ? -1 : table.requireColumn(name));
     const [id, effectAllele, otherAllele] = keyColumns(gwas);
-    this.id = gwas.matchBy === 'position' ? table.column(id) : named(id);
-    this.effectAllele = named(effectAllele);
-    this.otherAllele = named(otherAllele);
+    this.id = gwas.matchBy === 'position' ? table.column(...id) : table.requireColumn(...id);
+    this.effectAllele = table.requireColumn(...effectAllele);
+    this.otherAllele = table.requireColumn(...otherAllele);
     this.chromosome = gwas.matchBy === 'id' ? -1 : named(gwas.chromosomeColumn);
     this.position = gwas.matchBy === 'id' ? -1 : named(gwas.positionColumn);
     this.z = named(gwas.zscoreColumn);
