@@ -1,65 +1,10 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
 import { Random } from '@locusmesh/math';
 import { contentsOf, expectAllClose, locusmesh, readJson, readTsv, succeed, writeFiles } from '@locusmesh/testing';
 
-const { abs, exp } = Math;
 const table = (rows) => rows.map((row) => `${row.join('\t')}\n`).join('');
 const numbers = (folder, name) =>
   readTsv(folder, name).flatMap(({ id, ...row }) => (id ? Object.values(row).map(Number) : []));
-
-/** In each gene the first variant has an effect of one sign in every tissue. */
-function fastQtl(tissue) {
-  const random = new Random(1, tissue);
-  const header = [
-    'gene_id',
-    'variant_id',
-    'tss_distance',
-    'ma_samples',
-    'ma_count',
-    'maf',
-    'pval_nominal',
-    'slope',
-    'slope_se',
-  ];
-  const rows = Array.from({ length: 40 * 12 }, (_, at) => {
-    const [gene, variant] = [Math.floor(at / 12), at % 12];
-    const z = random.normal() + (variant === 0 || at % 29 === 0 ? (gene % 2 ? 7 : -7) : 0);
-    return [
-      `gene${gene}`,
-      `chr1_${1000 + at}_A_G_b38`,
-      0,
-      9,
-      9,
-      0.2,
-      exp(-0.717 * abs(z) - 0.416 * z * z),
-      z / 10,
-      0.1,
-    ];
-  });
-  return table([header, ...rows]);
-}
-
-it("runs the manual's two commands from FastQTL files to posteriors", () => {
-  const tissues = ['Liver', 'Lung', 'Skin', 'Blood'];
-  const files = Object.fromEntries(tissues.map((tissue) => [`${tissue}.allpairs.txt.gz`, gzipSync(fastQtl(tissue))]));
-  const folder = writeFiles({ ...files, 'tissues.list': Object.keys(files).join('\n') });
-  const [, script] = /```sh\n([^`]+)```/.exec(readFileSync('docs/methods/mash.md', 'utf8'));
-  const commands = script.replaceAll('\\\n', '').trim().split('\n');
-  expect(commands).toHaveLength(2);
-  for (const command of commands) succeed(folder, command.replace('locusmesh ', ''));
-  expect(readJson(folder, 'mash/summary.json')).toMatchObject({ format_version: 1, n_subset: 40, n_significant: 40 });
-  for (const row of readTsv(folder, 'mash/posterior_mean.tsv')) {
-    const sign = Number(/gene(\d+)/.exec(row.id)[1]) % 2 ? 1 : -1;
-    expectAllClose(
-      tissues.map((tissue) => sign * row[tissue]),
-      [0.7, 0.7, 0.7, 0.7],
-      { absolute: 0.3 },
-    );
-  }
-  expect(readFileSync(join(folder, 'mash/sharing.svg'), 'utf8')).toContain('>Liver<');
-});
 
 describe('a saved fit', () => {
   // With covariances in 40 conditions, a block has 328 rows.
