@@ -7,7 +7,7 @@ const s3rver = new S3rver({ directory, silent: true, configureBuckets: [{ name: 
 await s3rver.configureBuckets();
 const answer = s3rver.callback();
 const PAGE = 20;
-let [isFlaky, count] = [false, 0];
+let [health, count] = ['sound', 0];
 
 const FAULTS = [
   (request, response) => response.writeHead(503).end('<Error><Code>SlowDown</Code></Error>'),
@@ -20,11 +20,13 @@ const FAULTS = [
 
 const server = createServer((request, response) => {
   const { method, url } = request;
-  if (url === '/-/flaky') {
-    isFlaky = method === 'PUT';
+  if (url.startsWith('/-/')) {
+    health = url.slice('/-/'.length);
     return response.end();
   }
-  if (isFlaky && ++count % 5 === 0) {
+  if (health === 'full' && method === 'PUT' && url.includes('/blobs/'))
+    return request.resume().on('end', () => response.writeHead(403).end('<Error><Code>QuotaExceeded</Code></Error>'));
+  if (health === 'flaky' && ++count % 5 === 0) {
     console.log(JSON.stringify({ method, url, isFault: true }));
     return request.resume().on('end', () => FAULTS[(count / 5) % FAULTS.length](request, response));
   }

@@ -20,8 +20,8 @@ import {
   pinTask,
   resolveRequest,
 } from '@locusmesh/runtime';
-import { requestToWire, rpcOf } from '@locusmesh/runtime/wire';
-import { Connection, type ConnectionOptions, type Rpc } from './connection';
+import { type Rpc, requestToWire, rpcOf } from '@locusmesh/runtime/wire';
+import { Connection, type ConnectionOptions } from './connection';
 import { type RunInfo, type RunUpdate, runFromWire, updateFromWire } from './runs';
 import { downloadFile, uploadMissing } from './transfers';
 import {

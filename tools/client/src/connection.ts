@@ -1,10 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { setTimeout as pause } from 'node:timers/promises';
-import type { DescMessage, DescMethod, MessageInitShape, MessageShape } from '@bufbuild/protobuf';
+import type { DescMessage, MessageInitShape, MessageShape } from '@bufbuild/protobuf';
 import * as grpc from '@grpc/grpc-js';
 import { Code, LocusmeshError, badInput, toLocusmeshError } from '@locusmesh/errors';
-import { CHANNEL_OPTIONS, definitionOf, fromServiceError, isLoopback, splitAddress } from '@locusmesh/runtime/wire';
+import {
+  CHANNEL_OPTIONS,
+  type Rpc,
+  definitionOf,
+  fromServiceError,
+  isLoopback,
+  splitAddress,
+} from '@locusmesh/runtime/wire';
 
 export interface ConnectionOptions {
   /** HOST:PORT of a coordinator. */
@@ -18,8 +25,6 @@ export interface ConnectionOptions {
   tlsCert?: string;
   tlsKey?: string;
 }
-
-export type Rpc<In extends DescMessage, Out extends DescMessage> = DescMethod & { input: In; output: Out };
 
 /** A server that has answered is probably restarting. One that never has is probably a wrong address. */
 const PATIENCE_MS = { beforeContact: 1500, afterContact: 600_000 };

@@ -1,6 +1,6 @@
 import { fromBinary } from '@bufbuild/protobuf';
 import { timestampDate } from '@bufbuild/protobuf/wkt';
-import type { Run, WatchRunResponse } from '@locusmesh/contracts/wire';
+import type { Failure, Run, WatchRunResponse } from '@locusmesh/contracts/wire';
 import { type ErrorRecord, LocusmeshError } from '@locusmesh/errors';
 import { type Outputs, type Plain, type Progress, type State, type TaskEvent, methodOf } from '@locusmesh/runtime';
 import { responseFromWire, rpcOf, stateFromWire } from '@locusmesh/runtime/wire';
@@ -22,6 +22,9 @@ export type RunUpdate = TaskEvent | { kind: 'state'; state: State };
 
 const progressFromWire = ({ stage, done, total }: Progress): Progress => ({ stage, done, total });
 
+export const errorOf = (failure?: Failure): LocusmeshError | undefined =>
+  failure && LocusmeshError.fromRecord(failure as ErrorRecord);
+
 function resultOf(command: string, response: Uint8Array): RunInfo['result'] {
   const method = methodOf(command);
   return responseFromWire(method, fromBinary(rpcOf(method).output, response));
@@ -36,7 +39,7 @@ export function runFromWire(run: Run | undefined): RunInfo {
     createTime: createTime && timestampDate(createTime),
     endTime: endTime && timestampDate(endTime),
     progress: progress && progressFromWire(progress),
-    error: failure && LocusmeshError.fromRecord(failure as ErrorRecord),
+    error: errorOf(failure),
     result: response && resultOf(command, response.value),
   };
 }

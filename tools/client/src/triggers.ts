@@ -1,9 +1,10 @@
 import { timestampDate } from '@bufbuild/protobuf/wkt';
 import type { FrequencyAgreement, MetaRequest } from '@locusmesh/contracts';
-import { type Failure, SubmissionState, type Trigger, type Receipt as WireReceipt } from '@locusmesh/contracts/wire';
-import { type ErrorRecord, LocusmeshError } from '@locusmesh/errors';
+import { SubmissionState, type Trigger, type Receipt as WireReceipt } from '@locusmesh/contracts/wire';
+import type { LocusmeshError } from '@locusmesh/errors';
 import type { State } from '@locusmesh/runtime';
 import { stateFromWire } from '@locusmesh/runtime/wire';
+import { errorOf } from './runs';
 
 export interface NewTrigger extends Partial<Pick<MetaRequest, 'method' | 'minCohorts'>> {
   trait: string;
@@ -63,10 +64,7 @@ export interface TriggerInfo {
   runs: { id: string; cohorts: string[]; state: State; error?: LocusmeshError }[];
 }
 
-const errorOf = (failure?: Failure): LocusmeshError | undefined =>
-  failure && LocusmeshError.fromRecord(failure as ErrorRecord);
-
-function fieldsOf<Message extends object>(message: Message): Message {
+function withoutTypeName<Message extends object>(message: Message): Message {
   return Object.fromEntries(Object.entries(message).filter(([key]) => !key.startsWith('$'))) as Message;
 }
 
@@ -79,7 +77,10 @@ export function receiptFromWire(receipt: WireReceipt | undefined): Receipt {
     state: SubmissionState[state].toLowerCase() as Receipt['state'],
     receiveTime: receiveTime && timestampDate(receiveTime),
     error: errorOf(failure),
-    report: report && { ...fieldsOf(report), frequencies: report.frequencies && fieldsOf(report.frequencies) },
+    report: report && {
+      ...withoutTypeName(report),
+      frequencies: report.frequencies && withoutTypeName(report.frequencies),
+    },
   };
 }
 

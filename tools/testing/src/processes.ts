@@ -8,7 +8,7 @@ const PATIENCE_MS = 90_000;
 export async function until<Answer>(
   what: string,
   ask: () => Answer | Promise<Answer>,
-  everyMs = 5,
+  everyMs = 40,
 ): Promise<NonNullable<Answer>> {
   for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await pause(everyMs)) {
     const answer = await ask();
@@ -26,6 +26,7 @@ export class Started implements Finished {
   status: number | null = null;
   readonly ended: Promise<Finished>;
   readonly child: ChildProcess;
+  private readonly lookers = new Set<() => void>();
 
   constructor([program, ...args]: string[], options: { cwd?: string; env?: NodeJS.ProcessEnv } = {}) {
     this.child = spawn(program, args, {
@@ -33,12 +34,18 @@ export class Started implements Finished {
       env: { ...process.env, ...options.env },
       stdio: ['ignore', 'pipe', 'pipe'],
     });
-    this.child.stdout?.on('data', (data) => (this.stdout += String(data)));
-    this.child.stderr?.on('data', (data) => (this.stderr += String(data)));
+    const tell = (): void => this.lookers.forEach((look) => look());
+    for (const stream of ['stdout', 'stderr'] as const) {
+      this.child[stream]?.on('data', (data) => {
+        this[stream] += String(data);
+        tell();
+      });
+    }
     running.add(this);
     this.ended = new Promise((resolve) =>
       this.child.on('close', (status) => {
         running.delete(this);
+        tell();
         resolve({ status: (this.status = status), stdout: this.stdout, stderr: this.stderr });
       }),
     );
@@ -46,10 +53,24 @@ export class Started implements Finished {
 
   /** Waits for output that matches, and fails if the process ends first. */
   says(pattern: RegExp): Promise<RegExpExecArray> {
-    return until(String(pattern), () => {
-      const match = pattern.exec(this.stdout) ?? pattern.exec(this.stderr);
-      if (!match && !running.has(this)) throw new Error(`It ended without saying ${pattern}: ${this.stderr}`);
-      return match;
+    return new Promise((resolve, reject) => {
+      const giveUp = (cause: string): void => {
+        stopLooking();
+        reject(new Error(`${cause} without saying ${pattern}: ${this.stderr}`));
+      };
+      const look = (): void => {
+        const match = pattern.exec(this.stdout) ?? pattern.exec(this.stderr);
+        if (!match) return void (running.has(this) || giveUp('It ended'));
+        stopLooking();
+        resolve(match);
+      };
+      const timer = setTimeout(() => giveUp('It ran out of time'), PATIENCE_MS);
+      const stopLooking = (): void => {
+        clearTimeout(timer);
+        this.lookers.delete(look);
+      };
+      this.lookers.add(look);
+      look();
     });
   }
 

@@ -63,8 +63,8 @@ export class S3Server extends Started {
     return lines.map((line) => JSON.parse(line) as Request);
   }
 
-  /** While it is flaky, every fifth request is refused, dropped or cut short. */
-  async setFlaky(isFlaky: boolean): Promise<void> {
-    await fetch(`${this.env.AWS_ENDPOINT_URL_S3}/-/flaky`, { method: isFlaky ? 'PUT' : 'DELETE' });
+  /** While it is flaky, every fifth request is refused, dropped or cut short. While it is full, it takes no files. */
+  async become(health: 'sound' | 'flaky' | 'full'): Promise<void> {
+    await fetch(`${this.env.AWS_ENDPOINT_URL_S3}/-/${health}`);
   }
 }

@@ -1,6 +1,6 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
-import { Code, LocusmeshError } from '@locusmesh/errors';
+import { Code, LocusmeshError, badFile } from '@locusmesh/errors';
 import type { Handler } from '../handler';
 import { inputsOf, mapInputs, methodOf } from '../requests/shapes';
 import type { FolderStore } from '../store/folder-store';
@@ -40,11 +40,16 @@ export async function pinServerPaths(
   if (!hasPaths && !handler.linkedFiles) return task;
   const files = new LocalFiles(folder, store);
   const isUploaded = (path: string): boolean => path.startsWith(folder + sep);
+  // Opening a pipe would hold this thread until someone writes to it.
+  const readable = (path: string): string => {
+    if (statSync(confine(path, roots)).isFile()) return path;
+    throw badFile('NOT_A_FILE', { path }, 'this is no ordinary file.');
+  };
   const request = mapInputs<string | PinnedInput>(shape, task.request, (input, field) => {
     if (typeof input !== 'string') return files.open(input);
     const path = confine(resolve(roots[0], input) + (input.endsWith(sep) ? sep : ''), roots);
     // Before the handler reads it for the files that it names.
-    for (const file of expandInput(path, field)) confine(file, roots);
+    for (const file of expandInput(path, field)) readable(file);
     return path;
   });
   const linked = (input: string, path: string): string => {
@@ -56,6 +61,6 @@ export async function pinServerPaths(
     return isAbsolute(path) && !isAmongUploads ? confine(resolve(path), roots) : uploaded;
   };
   const copy = copyIntoStore(store);
-  const describe = (path: string): ReturnType<typeof copy> => copy(isUploaded(path) ? path : confine(path, roots));
+  const describe = (path: string): ReturnType<typeof copy> => copy(isUploaded(path) ? path : readable(path));
   return files.naming(() => pinAsGiven({ command: task.command, request }, files, { handler, linked, describe }));
 }

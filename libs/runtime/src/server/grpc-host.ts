@@ -13,7 +13,7 @@ import { ReflectionService } from '@grpc/reflection';
 import { HealthImplementation } from 'grpc-health-check';
 import { protoFiles } from '@locusmesh/contracts/wire';
 import { Code, LocusmeshError, toLocusmeshError } from '@locusmesh/errors';
-import { definitionOf } from '../wire/definitions';
+import { type Rpc, definitionOf } from '../wire/definitions';
 import { toServiceError } from '../wire/failures';
 import { CHANNEL_OPTIONS, cannotListen } from '../wire/transport';
 import { type Access, cohortOf } from './access';
@@ -25,7 +25,6 @@ export interface Call {
   signal: AbortSignal;
 }
 
-type Rpc<In extends DescMessage, Out extends DescMessage> = DescMethod & { input: In; output: Out };
 type ServerCall = grpc.ServerUnaryCall<unknown, unknown>;
 type Answer<Out extends DescMessage> = Promise<MessageInitShape<Out>> | MessageInitShape<Out>;
 

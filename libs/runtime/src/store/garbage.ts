@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { stringifyJson } from './json';
 import { type RunRecord, hasEnded } from './run-record';
-import { type Entry, type Store, resultKey } from './store';
+import { type Entry, type Store, inBatches, resultKey } from './store';
 
 export interface Retention {
   /** Runs that ended longer ago are forgotten. */
@@ -20,17 +20,11 @@ export interface Freed {
 
 /** Machines' clocks differ, and a bucket is told of a use only once a minute. */
 const CLOCK_SLACK_MS = 120_000;
-const AT_ONCE = 64;
 const WORK_IN_PROGRESS = ['tasks', 'attempts', 'jobs', 'uploads', 'used', 'tmp'];
 
 /** Records are searched as text, so that one of a method that this version does not know still keeps its files. */
 const digestsIn = (record: unknown): string[] => stringifyJson(record ?? {}).match(/\b[0-9a-f]{64}\b/g) ?? [];
 const digestOf = ({ key }: Entry): string => basename(key, '.json');
-
-async function inBatches<Item>(items: Item[], work: (item: Item) => Promise<unknown>): Promise<void> {
-  for (let start = 0; start < items.length; start += AT_ONCE)
-    await Promise.all(items.slice(start, start + AT_ONCE).map(work));
-}
 
 class Collection {
   /** Both tasks and blobs are named by a SHA-256, so one set holds all that is reached. */

@@ -1,2 +1,3 @@
 export { collectGarbage } from './garbage';
 export { type StoreOptions, isBucket, openStore } from './open-store';
+export { inBatches } from './store';

@@ -77,3 +77,11 @@ export function blobKey(digest: string): string {
 }
 
 export const resultKey = (taskId: string): string => `results/${taskId}.json`;
+
+const AT_ONCE = 64;
+
+/** For work on many records: enough at once to hide a bucket's delay, and few enough to hold in memory. */
+export async function inBatches<Item>(items: Item[], work: (item: Item) => Promise<unknown>): Promise<void> {
+  for (let start = 0; start < items.length; start += AT_ONCE)
+    await Promise.all(items.slice(start, start + AT_ONCE).map(work));
+}

@@ -8,7 +8,8 @@ import {
 } from '@bufbuild/protobuf';
 import type { MethodDefinition } from '@grpc/grpc-js';
 
-export type Definition = MethodDefinition<unknown, unknown>;
+type Definition = MethodDefinition<unknown, unknown>;
+export type Rpc<In extends DescMessage, Out extends DescMessage> = DescMethod & { input: In; output: Out };
 
 function serialiser(schema: DescMessage): (message: unknown) => Buffer {
   return (message) => {

@@ -1,4 +1,4 @@
-export { type Definition, definitionOf } from './definitions';
+export { type Rpc, definitionOf } from './definitions';
 export { failureOf, fromServiceError, toServiceError } from './failures';
 export {
   artifactToWire,

@@ -13,6 +13,7 @@ import {
   sha256,
 } from '@locusmesh/runtime';
 import { type Admissions, type Announce, Turns, log } from '@locusmesh/runtime/server';
+import { inBatches } from '@locusmesh/runtime/store';
 import { LiveRun, type WatchedEvent, stopping } from './live-run';
 
 export interface Submission {
@@ -24,7 +25,6 @@ export interface Submission {
 const SAVE_AGAIN_MS = 2000;
 /** The longest that a timer can wait. */
 const LONGEST_TIMEOUT_SECONDS = 2_000_000;
-const READS_AT_ONCE = 64;
 
 /** Sorts as text in the order of submission, and serves as a page token. */
 const positionOf = ({ createTime, id }: RunRecord): string => `${String(createTime).padStart(15, '0')}-${id}`;
@@ -54,8 +54,7 @@ export class RunBook {
       this.positionsOf(record.client).push(positionOf(record));
       if (!hasEnded(record.state)) this.start(record, this.admissions.reserve(record.client, { isResumed: true }));
     };
-    const entries = await this.store.entries('runs');
-    while (entries.length) await Promise.all(entries.splice(0, READS_AT_ONCE).map(({ key }) => takeUp(key)));
+    await inBatches(await this.store.entries('runs'), ({ key }) => takeUp(key));
   }
 
   async submit(task: Task, { client, requestId, timeoutSeconds }: Submission): Promise<RunRecord> {

@@ -5,7 +5,7 @@ import { type Access, type OwnEvent, type Reporter, isOutage, log } from '@locus
 import { isName } from './ledger';
 import { receiptEvent } from './messages';
 import { type RawEvent, addressOf, parseEvent, readSubmission } from './submission-event';
-import type { TriggerBook } from './trigger-book';
+import { MOST, type TriggerBook } from './trigger-book';
 
 interface IntakeParts {
   broker: Broker;
@@ -15,7 +15,6 @@ interface IntakeParts {
 }
 
 const TRY_AGAIN_MS = 2000;
-const LONGEST_ID = 256;
 
 /** Resolves to the event that answers it now, unless its check will. */
 async function receive(delivery: Delivery, { access, triggers }: IntakeParts): Promise<OwnEvent | undefined> {
@@ -39,7 +38,7 @@ async function receive(delivery: Delivery, { access, triggers }: IntakeParts): P
     const error = toLocusmeshError(thrown);
     if (isOutage(error)) throw error;
     const [trait, cohort] = Object.values(addressOf(subject)).map((name) => (isName(name) ? name : '_'));
-    const requestId = typeof event.id === 'string' ? event.id.slice(0, LONGEST_ID) : '';
+    const requestId = typeof event.id === 'string' ? event.id.slice(0, MOST.idLength) : '';
     return receiptEvent(trait, { cohort, requestId, receiveTime, state: 'refused', failure: error.toRecord() });
   }
 }

@@ -3,6 +3,7 @@ import { EventEmitter } from 'node:events';
 import { Code, LocusmeshError } from '@locusmesh/errors';
 import type { Store } from '@locusmesh/runtime';
 import { Turns, log } from '@locusmesh/runtime/server';
+import { inBatches } from '@locusmesh/runtime/store';
 import { LEDGER_VERSION, type Ledger } from './ledger';
 
 /** How long submissions wait for a trigger. Their trait's name was probably mistyped. */
@@ -36,7 +37,7 @@ export class Ledgers {
       log.warn('dropped submissions that no trigger came for', { trait: ledger.trait });
       await this.store.remove(key);
     };
-    await Promise.all((await this.store.entries('triggers')).map(({ key }) => load(key)));
+    await inBatches(await this.store.entries('triggers'), ({ key }) => load(key));
   }
 
   get(trait: string): Ledger | undefined {

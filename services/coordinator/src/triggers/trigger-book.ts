@@ -29,7 +29,7 @@ export interface Envelope {
   statedTime?: number;
 }
 
-const MOST = { cohorts: 1000, idLength: 256, submissionsOfCohort: 1000, uncheckedOfClient: 1000 };
+export const MOST = { cohorts: 1000, idLength: 256, submissionsOfCohort: 1000, uncheckedOfClient: 1000 };
 /** Holds the place of a GWAS that no cohort has sent yet. */
 const NO_FILE = create(InputSchema, { source: { case: 'content', value: new Uint8Array() } });
 

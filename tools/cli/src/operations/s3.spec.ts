@@ -52,9 +52,9 @@ it('uploads a panel in parts, and fetches only the region that a task reads, onc
 
 it('reads a whole panel through a cache that is smaller, while S3 refuses, drops and cuts short requests', async () => {
   const args = 'ld scores --bfile panel --ld-wind-snps 1';
-  await s3.setFlaky(true);
+  await s3.become('flaky');
   expect(await onServer(`${args} --out scores`)).toMatchObject({ status: 0 });
-  await s3.setFlaky(false);
+  await s3.become('sound');
   expect(s3.takeRequests().filter(({ isFault }) => isFault).length).toBeGreaterThan(3);
   succeed(folder, `${args} --out own-scores`);
   expect(contentsOf(join(folder, 'scores'))).toEqual(contentsOf(join(folder, 'own-scores')));
@@ -62,6 +62,17 @@ it('reads a whole panel through a cache that is smaller, while S3 refuses, drops
   const bytes = cached.reduce((sum, name) => sum + statSync(join(home, name)).size, 0);
   expect(bytes).toBeGreaterThan(CACHE_BYTES / 2);
   expect(bytes).toBeLessThanOrEqual(CACHE_BYTES);
+});
+
+it('fails a run clearly when the bucket is full, and stores no result', async () => {
+  const results = s3.list('a/b/results');
+  await s3.become('full');
+  expect(await onServer(`${region(700_000)} --out full`)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('the bucket takes no more (QuotaExceeded)'),
+  });
+  await s3.become('sound');
+  expect(s3.list('a/b/results')).toEqual(results);
 });
 
 it('refuses an object whose bytes have changed', async () => {
@@ -85,7 +96,7 @@ it('frees what no kept run refers to, over several pages of a listing', async ()
   const before = s3.list('a/b/blobs');
   expect((await gc('')).stdout).toMatch(/^Freed 0 bytes/);
   expect(s3.takeRequests().some(({ url }) => url.includes('continuation-token'))).toBe(true);
-  expect((await gc('--keep-days 0')).stdout).toMatch(`5 runs, 4 results and ${before.length} files`);
+  expect((await gc('--keep-days 0')).stdout).toMatch(`6 runs, 4 results and ${before.length} files`);
   expect(s3.list('a/b')).toEqual(['format.json']);
 });
 

@@ -232,6 +232,8 @@ describe('who gets in', () => {
     const fit = (path, to = server) => call(to, FinemapService.method.susieRss, { z: onServer(path), ld: inline(LD) });
     const study = (studyFile) => call(server, CoordinatorService.method.runStudy, { studyFile });
     expect((await fit('z.tsv')).fit.p).toBe(2);
+    execFileSync('mkfifo', [join(home, 'root/pipe')]);
+    expect((await fit('pipe')).details).toMatch(/no ordinary file/);
     expect((await study(onServer('in.yaml'))).nVariants).toBe(1);
     expect((await study(inline(`gwas: ${home}/root/gwas.tsv`))).nVariants).toBe(1);
     const refusals = await Promise.all([

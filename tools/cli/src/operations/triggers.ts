@@ -6,7 +6,8 @@ import type {
   Receipt,
   TriggerInfo,
 } from '@locusmesh/client';
-import { formatCount, plural } from '@locusmesh/errors';
+import { LocusmeshError, formatCount, plural } from '@locusmesh/errors';
+import type { Outputs } from '@locusmesh/runtime';
 import { showing } from '../run-method';
 import { watchOptionsOf, withClient } from '../run-remote';
 import { printable } from '../terminal';
@@ -16,9 +17,9 @@ type Json = { json?: boolean };
 const inSnakeCase = (key: string): string => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
 /** With keys as in proto/. */
-export function printJson(value: unknown): void {
+function printJson(value: unknown): void {
   const rename = (_: string, inner: unknown): unknown => {
-    if (inner instanceof Error && 'toRecord' in inner) return (inner.toRecord as () => unknown)();
+    if (inner instanceof LocusmeshError) return inner.toRecord();
     if (typeof inner !== 'object' || inner === null || Array.isArray(inner)) return inner;
     return Object.fromEntries(
       Object.entries(inner).map(([key, member]) => [key === 'error' ? 'failure' : inSnakeCase(key), member]),
@@ -27,20 +28,18 @@ export function printJson(value: unknown): void {
   console.log(JSON.stringify(value, rename, 2));
 }
 
-const saying = (...headlines: string[]): { files: []; warnings: string[]; notes: []; headlines: string[] } => ({
-  files: [],
-  warnings: [],
-  notes: [],
-  headlines,
-});
+const NOTHING_SAID: Outputs = { files: [], warnings: [], notes: [], headlines: [] };
 
 export function addTrigger(trigger: NewTrigger & ConnectionOptions): Promise<void> {
   return withClient(trigger, (client) =>
     showing(async (watcher) => {
       const { trait, cohorts, quorum } = await client.addTrigger(trigger, watchOptionsOf(watcher));
-      return saying(
-        `${trait} runs when ${quorum} of its ${plural(cohorts.length, 'cohort')} ${quorum === 1 ? 'is' : 'are'} in.`,
-      );
+      return {
+        ...NOTHING_SAID,
+        headlines: [
+          `${trait} runs when ${quorum} of its ${plural(cohorts.length, 'cohort')} ${quorum === 1 ? 'is' : 'are'} in.`,
+        ],
+      };
     }),
   );
 }
@@ -97,7 +96,7 @@ export async function submit(
     receipt = await withClient(options, (client) =>
       client.submitCohort(options, { ...watchOptionsOf(watcher), requestId }),
     );
-    return { ...saying(), warnings: receipt.report?.warnings ?? [] };
+    return { ...NOTHING_SAID, warnings: receipt.report?.warnings ?? [] };
   });
   const { trait, cohort, state, report, error } = receipt;
   if (options.json) printJson(receipt);
