@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Script } from 'node:vm';
 import { isMainThread } from 'node:worker_threads';
+import { whileLoading } from './optimiser';
 
 /** What tools/scripts/src/bundling/as-script.ts turns a chunk into. It returns the chunk's exports. */
 type Chunk = (load: (specifier: string) => object, require: NodeJS.Require, about: typeof meta) => object;
@@ -32,7 +33,7 @@ function importPackage(name: string): object {
 function load(specifier: string): object {
   let exported = loaded.get(specifier);
   if (!exported) {
-    exported = specifier.startsWith('./') ? runChunk(specifier) : importPackage(specifier);
+    exported = whileLoading(() => (specifier.startsWith('./') ? runChunk(specifier) : importPackage(specifier)));
     loaded.set(specifier, exported);
   }
   return exported;

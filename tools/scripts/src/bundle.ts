@@ -58,7 +58,7 @@ async function bundleProgram(): Promise<string[]> {
 
 async function bundleLauncher(): Promise<void> {
   const options = { platform: 'node', format: 'cjs', banner: { js: '#!/usr/bin/env node' } } satisfies BuildOptions;
-  await build({ ...options, entryPoints: ['tools/cli/src/launcher.ts'], outfile: 'dist/cli.js' });
+  await build({ ...options, bundle: true, entryPoints: ['tools/cli/src/launcher.ts'], outfile: 'dist/cli.js' });
   chmodSync('dist/cli.js', 0o755);
   // Node's loader of modules takes 10 ms to start, in every thread.
   writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
