@@ -39,7 +39,7 @@ export async function runEmbedded(invocation: Invocation, workerScript: URL, wat
     const { outputs, inputFiles, taskId } = await runner.runAlone({ command: method.command, request }, watcher);
     const staged = join(workFolder, 'outputs');
     const { files } = outputs;
-    if (store) publishStored(store, staged, { command: method.command, taskId, files, inputFiles }, destinations);
+    if (store) await publishStored(store, staged, { command: method.command, taskId, files, inputFiles }, destinations);
     else
       publish(
         staged,

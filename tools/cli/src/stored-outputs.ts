@@ -1,5 +1,6 @@
 // Keeps an output folder in step with the stored result of the last run into it.
-import { constants, copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, rmdirSync } from 'node:fs';
+import { constants, existsSync, mkdirSync, readdirSync, rmSync, rmdirSync } from 'node:fs';
+import { copyFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import {
   type Artifact,
@@ -25,12 +26,12 @@ export interface StoredOutputs extends Omit<Published, 'files'> {
 }
 
 /** Puts the outputs in place, except those that already are, and removes those that the last run wrote and this one did not. */
-export function publishStored(
+export async function publishStored(
   store: FolderStore,
   staged: string,
   { command, taskId, files, inputFiles }: StoredOutputs,
   destinations: Destinations,
-): void {
+): Promise<void> {
   const stampAt = (name: string): string | undefined => {
     const path = destinationOf(name, destinations);
     return path !== undefined && existsSync(path) ? stampOf(path).digest : undefined;
@@ -42,10 +43,13 @@ export function publishStored(
 
   const changed = files.filter(({ name, digest }) => inPlace.get(name) !== digest && destinationOf(name, destinations));
   // Outputs are copies, so that a user who edits one cannot change what is stored.
-  for (const { name, digest } of changed) {
+  const copies = changed.map(({ name, digest }) => {
     mkdirSync(dirname(join(staged, name)), { recursive: true });
-    copyFileSync(store.blobPath(digest), join(staged, name), constants.COPYFILE_FICLONE);
-  }
+    return copyFile(store.blobPath(digest), join(staged, name), constants.COPYFILE_FICLONE);
+  });
+  // They run side by side, and all must have ended before a failure clears the folder.
+  await Promise.allSettled(copies);
+  await Promise.all(copies);
   publish(
     staged,
     changed.map(({ name }) => name),
