@@ -1,5 +1,6 @@
 // Cuts tables of effects into blocks of rows on disk, holding one block at a time.
 import { readFileSync, writeFileSync } from 'node:fs';
+import type { MashRequest } from '@locusmesh/contracts';
 import { badFile, plural, quote } from '@locusmesh/errors';
 import { type Labels, matrixColumnsOf, openTable, writeNpy } from '@locusmesh/formats';
 import { conditionOrder } from '@locusmesh/formats/matrix-list';
@@ -10,6 +11,8 @@ export interface Blocking {
   conditions: Labels;
   blockRows: number;
   context: Context;
+  /** Called as each block of a table is on disk. */
+  onWritten?: (index: number) => void;
 }
 
 interface Block {
@@ -30,7 +33,7 @@ export async function readConditions(path: string): Promise<Labels> {
 async function cut(
   path: string,
   name: string,
-  { conditions, blockRows, context }: Blocking,
+  { conditions, blockRows, context, onWritten }: Blocking,
   visit: (block: Block) => void,
 ): Promise<number> {
   const table = await openTable(path, { onProgress: (share) => context.progress(`Reading ${name}`, share, 1) });
@@ -45,6 +48,7 @@ async function cut(
       visit(block);
       const matrix = { rows: block.ids.length, columns, data: values.subarray(0, block.ids.length * columns) };
       writeNpy(blockFile(context, block.index, `${name}.npy`), matrix);
+      onWritten?.(block.index);
       block = { index: block.index + 1, ids: [], lines: [] };
     };
     await table.forEachRow((row) => {
@@ -64,7 +68,7 @@ async function cut(
 }
 
 /** Cuts the effects, keeps each block's names, and returns the number of rows. */
-export function cutEffects(path: string, blocking: Blocking): Promise<number> {
+function cutEffects(path: string, blocking: Blocking): Promise<number> {
   return cut(path, 'Bhat', blocking, ({ index, ids, lines }) => {
     const seen = new Map<string, number>();
     for (const [i, id] of ids.entries()) {
@@ -78,7 +82,7 @@ export function cutEffects(path: string, blocking: Blocking): Promise<number> {
 }
 
 /** Cuts a table that must have the same rows as the effects, in the same order. */
-export async function cutCompanion(path: string, name: string, rows: number, blocking: Blocking): Promise<void> {
+async function cutCompanion(path: string, name: string, rows: number, blocking: Blocking): Promise<void> {
   const { context, conditions, blockRows } = blocking;
   const found = await cut(path, name, blocking, ({ index, ids, lines }) => {
     if (index * blockRows >= rows) return;
@@ -90,4 +94,19 @@ export async function cutCompanion(path: string, name: string, rows: number, blo
   });
   if (found !== rows)
     throw badFile('SIZES_DIFFER', { path }, `it has ${plural(found, 'row')}, but ${conditions.path} has ${rows}.`);
+}
+
+/** Cuts every table of a request, and returns the number of rows. `onWhole` hears of each block once it has them all. */
+export async function cutTables(
+  { bhat, shat, pval, df }: MashRequest,
+  blocking: Blocking,
+  onWhole: (index: number) => void,
+): Promise<number> {
+  const companions = Object.entries({ Shat: shat, pval, df }).flatMap(([name, path]) => (path ? [{ name, path }] : []));
+  const last = { ...blocking, onWritten: onWhole };
+  const rows = await cutEffects(bhat, companions.length ? blocking : last);
+  for (const [i, { name, path }] of companions.entries()) {
+    await cutCompanion(path, name, rows, i < companions.length - 1 ? blocking : last);
+  }
+  return rows;
 }
