@@ -6,19 +6,23 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Script } from 'node:vm';
 import { isMainThread } from 'node:worker_threads';
+import { nodeBuild } from './node-build';
 import { whileLoading } from './optimiser';
 
 /** What tools/scripts/src/bundling/as-script.ts turns a chunk into. It returns the chunk's exports. */
 type Chunk = (load: (specifier: string) => object, require: NodeJS.Require, about: typeof meta) => object;
 
+/** The `nodeBuild` that made the bytecode, which the bundler fills in. */
+declare const BYTECODE_BUILD: string;
+
+const hasBytecode = nodeBuild() === BYTECODE_BUILD;
 const requirePackage = createRequire(__filename);
 const meta = { url: pathToFileURL(__filename).href, importFile: (url: string): Promise<unknown> => import(url) };
 const loaded = new Map<string, object>();
 
 function runChunk(name: string): object {
   const filename = join(__dirname, 'program', name);
-  // Another version of V8 than the build's turns the bytecode down, and compiles the text.
-  const cachedData = readFileSync(`${filename}.bytecode`);
+  const cachedData = hasBytecode ? readFileSync(`${filename}.bytecode`) : undefined;
   const chunk = new Script(readFileSync(filename, 'latin1'), { filename, cachedData }).runInThisContext() as Chunk;
   return chunk(load, requirePackage, meta);
 }

@@ -3,6 +3,7 @@ import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Script } from 'node:vm';
 import { type BuildOptions, build } from 'esbuild';
+import { nodeBuild } from '@locusmesh/cli/node-build';
 import { asScript } from './bundling/as-script';
 import { lazyChildProcess, lazyNumberFormat } from './bundling/lazy-parts';
 import { licencesOf } from './bundling/licences';
@@ -58,7 +59,8 @@ async function bundleProgram(): Promise<string[]> {
 
 async function bundleLauncher(): Promise<void> {
   const options = { platform: 'node', format: 'cjs', banner: { js: '#!/usr/bin/env node' } } satisfies BuildOptions;
-  await build({ ...options, bundle: true, entryPoints: ['tools/cli/src/launcher.ts'], outfile: 'dist/cli.js' });
+  const define = { BYTECODE_BUILD: JSON.stringify(nodeBuild()) };
+  await build({ ...options, define, bundle: true, entryPoints: ['tools/cli/src/launcher.ts'], outfile: 'dist/cli.js' });
   chmodSync('dist/cli.js', 0o755);
   // Node's loader of modules takes 10 ms to start, in every thread.
   writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
