@@ -1,21 +1,19 @@
 import type { LdCovarianceRequest } from '@locusmesh/contracts';
-import { badFile, badInput, plural, quote } from '@locusmesh/errors';
+import { badFile, plural, quote } from '@locusmesh/errors';
 import { type Panel, openDosageFolder, openPanel } from '@locusmesh/formats/panel';
 import { readPredictDb } from '@locusmesh/formats/predictdb';
 import type { Handler } from '@locusmesh/runtime';
 import { CovarianceTables } from './covariance-tables';
 import { type LocatedGene, locateGenes } from './model-variants';
+import { requireOneSource } from './one-source';
 
 /** The most genotypes to hold at once, which as dosages take 256 MB. */
 const BATCH_GENOTYPES = 1 << 25;
 const FEW_FOUND = 0.5;
 
-function openGenotypes({ genotypes, ldPanel, inputFolder, delimiter }: LdCovarianceRequest): Promise<Panel> {
-  const given = [genotypes.bfile, genotypes.pfile, genotypes.vcf, ldPanel, inputFolder].filter(Boolean).length;
-  if (given !== 1) {
-    const message = 'Give the genotypes in exactly one way: --input_folder, --bfile, --pfile, --vcf or --ld-panel.';
-    throw badInput(given ? 'CONFLICTING_OPTIONS' : 'MISSING_OPTION', message);
-  }
+function openGenotypes(request: LdCovarianceRequest): Promise<Panel> {
+  const { genotypes, ldPanel, inputFolder, delimiter } = request;
+  requireOneSource(request, '--input_folder', inputFolder);
   return inputFolder === undefined ? openPanel({ ...genotypes, ldPanel }) : openDosageFolder(inputFolder, delimiter);
 }
 

@@ -5,6 +5,7 @@ import { type Site, findSampleFile, openImputeFolder, openPanel } from '@locusme
 import { complement, isPalindromic } from '@locusmesh/genetics';
 import type { Context, Handler } from '@locusmesh/runtime';
 import { readKeptSamples } from '../lists';
+import { requireOneSource } from './one-source';
 import { inPopulations, readPeople } from './people';
 import { Selection } from './selection';
 
@@ -13,12 +14,7 @@ const DIGITS = 6;
 
 async function select(request: LdDosageRequest, context: Context): Promise<Selection> {
   const { dosageFolder, genotypes, ldPanel, filters, populations } = request;
-  if ([dosageFolder, genotypes.bfile, genotypes.pfile, genotypes.vcf, ldPanel].filter(Boolean).length !== 1) {
-    throw badInput(
-      'BAD_OPTION',
-      'Give the genotypes in exactly one way: --dosage_folder, --bfile, --pfile, --vcf or --ld-panel.',
-    );
-  }
+  requireOneSource(request, '--dosage_folder', dosageFolder);
   const ownPeople = dosageFolder === undefined ? undefined : await readPeople(findSampleFile(dosageFolder));
   const panel = ownPeople
     ? await openImputeFolder(dosageFolder ?? '', ownPeople.ids)

@@ -4,34 +4,17 @@ import { writeMatrix, readWordsByLine } from '@locusmesh/formats';
 import { Hdf5Writer, textDataset } from '@locusmesh/formats/hdf5';
 import { TextList } from '@locusmesh/formats/ids';
 import { type RObject, R_NULL, rList, rMatrix, writeRds } from '@locusmesh/formats/rds';
-import { type QtlResults, choosePairs, toMashInput } from '@locusmesh/genetics/qtl';
-import { type Matrix, rowOf, zeros } from '@locusmesh/math';
+import { type QtlResults, toMashInput } from '@locusmesh/genetics/qtl';
+import { type Matrix, zeros } from '@locusmesh/math';
 import type { Context } from '@locusmesh/runtime';
 import { type Condition, stemOf } from './conditions';
-import type { MergedGene } from './merge';
+import type { GenePairs, Pair } from './pairs';
 import { datasetsOf } from './stores';
-
-/** A gene and variant, with its beta in every condition, then its se, then its p. */
-interface Pair {
-  id: string;
-  values: Float64Array;
-}
-
-export type GenePairs = Record<'strong' | 'random', Pair[]>;
 
 /** The rows and columns that the two lists keep. */
 export interface Kept {
   effects?: Set<string>;
   columns: number[];
-}
-
-export function extractPairs(gene: string, merged: MergedGene, request: QtlRequest): GenePairs | undefined {
-  const chosen = choosePairs(merged, request.randomPerGene);
-  const pairAt = (row: number): Pair => ({
-    id: `${gene}_${merged.variants.text(merged.order[row])}`,
-    values: new Float64Array([merged.beta, merged.se, merged.pval].flatMap((matrix) => [...rowOf(matrix, row)])),
-  });
-  return chosen && { strong: request.bestPerGene ? [pairAt(chosen.strong)] : [], random: chosen.random.map(pairAt) };
 }
 
 /** A name may hold a comma or semicolon, but one at its end is a spreadsheet's. */

@@ -5,7 +5,7 @@ import { ConditionReader, type Layout } from './condition-reader';
 import { type Condition, stemOf } from './conditions';
 import { type GeneParts, gatherGenes } from './gather';
 import { Spill } from './gene-rows';
-import { type GenePairs, extractPairs } from './mash-input';
+import { type GenePairs, extractPairs } from './pairs';
 import { mergeGene } from './merge';
 import { Stores } from './stores';
 

@@ -16,7 +16,7 @@ const LOSSES = [
 ];
 
 /** The number of the model's distinct variants that met each fate. */
-export function countFates({ genes }: Model, fates: Uint8Array): number[] {
+function countFates({ genes }: Model, fates: Uint8Array): number[] {
   const counts = FATES.map(() => 0);
   const isCounted = new Uint8Array(fates.length);
   for (const { variants } of genes) {

@@ -2,7 +2,8 @@ import type { MetaxcanGwas } from '@locusmesh/contracts';
 import { plural } from '@locusmesh/errors';
 import type { Row } from '@locusmesh/formats';
 import type { Context } from '@locusmesh/runtime';
-import { GwasColumns, absoluteZOfP, gwasFiles, openGwas } from './gwas-columns';
+import { GwasColumns, absoluteZOfP, openGwas } from './gwas-columns';
+import { gwasFiles } from './gwas-files';
 import type { Model, ModelVariants } from './model-variants';
 import { type Finder, findersFor, orientation } from './variant-finders';
 

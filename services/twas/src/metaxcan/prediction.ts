@@ -12,7 +12,7 @@ export interface Prediction {
   expression: Float64Array;
 }
 
-export function namerOf({ onTheFlyMapping }: PredixcanRequest): (site: Site) => string {
+function namerOf({ onTheFlyMapping }: PredixcanRequest): (site: Site) => string {
   if (!onTheFlyMapping.length) return (site) => site.id;
   const [kind, format = ''] = onTheFlyMapping;
   const pieces = format.split('{}');

@@ -1,16 +1,14 @@
 import type { SmultixcanRequest } from '@locusmesh/contracts';
 import { badFile, badInput, plural, quote } from '@locusmesh/errors';
 import { type Cell, FULL_PRECISION, openTable, writeRows } from '@locusmesh/formats';
-import { type GeneCovariance, forEachGeneCovariance } from '@locusmesh/formats/predictdb';
 import type { Context, Handler } from '@locusmesh/runtime';
-import { spredixcan } from '@locusmesh/twas';
 import { cutoffRule } from '@locusmesh/twas/metaxcan';
-import { gather } from '../gather';
+import { type Tissues, testAcrossTissues } from './across-tissues';
 import { type Sources, noOverlap } from './coverage';
-import { type CovarianceExample, otherCovariance, placeIn } from './gene-tests';
-import { checkStatisticFlags, gwasFiles } from './gwas-columns';
+import { checkStatisticFlags } from './gwas-columns';
+import { gwasFiles } from './gwas-files';
 import { Fate, GwasMatches } from './gwas-matches';
-import { JOINT_COLUMNS, type TissueModel, jointTest } from './joint-test';
+import { JOINT_COLUMNS } from './joint-test';
 import { type Gene, type Model, ModelVariants, readModel, withoutVersion } from './model-variants';
 import { modelFiles, readScores, resultFiles } from './tissues';
 
@@ -58,18 +56,6 @@ function warnOfOppositeCoding({ byId, effectAllele, otherAllele, rsid }: ModelVa
   );
 }
 
-function ownScores(
-  models: Map<string, TissueModel>,
-  z: Map<string, Float64Array>,
-  covariance: GeneCovariance,
-): Map<string, number> {
-  const scores = [...models].map(([tissue, { gene, places }]): [string, number] => {
-    const own = gather(z.get(tissue) as Float64Array, gene.variants);
-    return [tissue, spredixcan({ weights: gene.weights, z: own, covariance: covariance.matrixOf(places) }).zscore];
-  });
-  return new Map(scores.filter(([, score]) => Number.isFinite(score)));
-}
-
 function checkFlags(request: SmultixcanRequest): void {
   cutoffRule(request);
   if (request.clearedSnps === undefined) gwasFiles(request.gwas);
@@ -82,25 +68,44 @@ function checkFlags(request: SmultixcanRequest): void {
   checkStatisticFlags(request.gwas);
 }
 
+async function readModels(
+  paths: Map<string, string>,
+  variants: ModelVariants,
+  request: SmultixcanRequest,
+  context: Context,
+): Promise<Model[]> {
+  const models: Model[] = [];
+  for (const [name, path] of paths) {
+    models.push({ ...(await readModel(path, variants, request.modelDbSnpKey)), name });
+    context.progress('Reading the models', models.length, paths.size);
+  }
+  return models;
+}
+
+function genesByTissue(models: Model[], idOf: Tissues['idOf']): Tissues['genes'] {
+  const genes: Tissues['genes'] = new Map();
+  for (const model of models) {
+    for (const gene of model.genes) {
+      const id = idOf(gene.id);
+      genes.set(id, (genes.get(id) ?? new Map<string, Gene>()).set(model.name, gene));
+    }
+  }
+  return genes;
+}
+
 const rank = ({ pvalue }: Record<string, Cell>): number => (typeof pvalue === 'number' && pvalue >= 0 ? pvalue : 2);
 
 export const handler: Handler<'twas smultixcan'> = {
   async run(request, context) {
     checkFlags(request);
-    const { metaxcanFolder, gwas, snpCovariance } = request;
+    const { metaxcanFolder, gwas } = request;
     const idOf = (gene: string): string => (request.trimmedEnsembleId ? withoutVersion(gene) : gene);
     const paths = modelFiles(request);
     const results = metaxcanFolder === undefined ? undefined : resultFiles(metaxcanFolder, request, paths);
     const given = results && (await readScores(results, idOf));
     const variants = new ModelVariants();
-    const models: Model[] = [];
-    const genes = new Map<string, Map<string, Gene>>();
-    for (const [name, path] of paths) {
-      const model = { ...(await readModel(path, variants, request.modelDbSnpKey)), name };
-      for (const gene of model.genes)
-        genes.set(idOf(gene.id), (genes.get(idOf(gene.id)) ?? new Map<string, Gene>()).set(name, gene));
-      context.progress('Reading the models', models.push(model), paths.size);
-    }
+    const models = await readModels(paths, variants, request, context);
+    const genes = genesByTissue(models, idOf);
     if (given && ![...given.keys()].some((gene) => genes.has(gene))) {
       const examples = `they look like ${quote([...given.keys()].at(0) ?? '')}, and the models' like ${quote(models[0].genes[0].id)}`;
       throw badInput('IDS_DIFFER', `No gene of the results has a model: ${examples}. See --trimmed_ensemble_id.`);
@@ -109,29 +114,7 @@ export const handler: Handler<'twas smultixcan'> = {
     const sources = { variants, matches: new GwasMatches(variants, gwas), gwas };
     const counts = await countingIds(request, models, sources, context);
     const z = new Map(given ? [] : models.map((model) => [model.name, sources.matches.zScoresFor(model, context)]));
-
-    const rows: Record<string, Cell>[] = [];
-    let seen: CovarianceExample | undefined;
-    const visit = (covariance: GeneCovariance): void => {
-      const id = idOf(covariance.gene);
-      const own = [...(genes.get(id) ?? [])];
-      if (!seen?.isOfModel)
-        seen = { gene: covariance.gene, variant: covariance.variants.id(0), isOfModel: own.length > 0 };
-      const placeOf = (variant: number): number => {
-        const place = counts[variants.ids.find(variants.rsid[variant])] ? placeIn(covariance, variant, sources) : -1;
-        return Number.isNaN(covariance.between(place, place)) ? -1 : place;
-      };
-      const placed = new Map(own.map(([tissue, gene]) => [tissue, { gene, places: gene.variants.map(placeOf) }]));
-      const isCovered = [...placed.values()].some(({ places }) => places.some((place) => place >= 0));
-      if (!isCovered || rows.length === request.maxM) return;
-      const scores = given ? (given.get(id) ?? new Map<string, number>()) : ownScores(placed, z, covariance);
-      const name = own.find(([, gene]) => gene.name)?.[1].name;
-      rows.push({ gene: id, gene_name: name, ...jointTest(scores, placed, covariance, request) });
-    };
-    await forEachGeneCovariance(snpCovariance, visit, (share) =>
-      context.progress('Testing genes', Math.floor(100 * share), 100),
-    );
-    if (!rows.length) throw otherCovariance(snpCovariance, models[0], sources, seen);
+    const rows = await testAcrossTissues({ models, genes, idOf, sources, counts, given, z }, request, context);
 
     const table = rows.sort((a, b) => rank(a) - rank(b)).map((row) => JOINT_COLUMNS.map((column) => row[column]));
     writeRows(context.output('results.tsv'), JOINT_COLUMNS, table, { digits: FULL_PRECISION });

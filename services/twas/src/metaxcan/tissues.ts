@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { SmultixcanRequest } from '@locusmesh/contracts';
 import { badFile, badInput, quote } from '@locusmesh/errors';
 import { openTable } from '@locusmesh/formats';
-import { filesIn, patternOf } from './gwas-columns';
+import { filesIn, patternOf } from './gwas-files';
 
 const LISTED_NAMES = 8;
 
