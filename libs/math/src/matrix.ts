@@ -41,6 +41,7 @@ export function transpose({ rows, columns, data }: Matrix<FloatArray>): Matrix {
 
 /** One of ours comes back as it is, without a copy. `name` is for the error about a ragged one. */
 export function toMatrix(given: MatrixLike, name: string): Matrix<FloatArray> {
+  if (!given) throw badInput('MISSING_OPTION', `${name} is missing.`);
   if ('to2DArray' in given) return toMatrix(given.to2DArray(), name);
   if ('columns' in given) {
     const { rows, columns, data } = given;

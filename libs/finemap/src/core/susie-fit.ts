@@ -153,10 +153,19 @@ function discount(absent: Float64Array, alpha: Float64Array): void {
   for (let j = 0; j < absent.length; j++) absent[j] *= 1 - alpha[j];
 }
 
+/** A caller of the library may give percentages, which would quietly change the sets. */
+function checkShares({ coverage, minAbsCorr }: Record<'coverage' | 'minAbsCorr', number>): void {
+  if (!(coverage > 0 && coverage <= 1))
+    throw badInput('BAD_OPTION', `coverage must be above 0 and at most 1, not ${coverage}.`);
+  if (!(minAbsCorr >= 0 && minAbsCorr <= 1))
+    throw badInput('BAD_OPTION', `minAbsCorr must be from 0 to 1, not ${minAbsCorr}.`);
+}
+
 /** The one SuSiE driver. Call it inside a kernel scope. What it returns outlives that scope. */
 export function fitSusie(given: SusieData, options: CoreOptions): SusieFit {
   const warnings: string[] = [];
   const chosen = withDefaults(susieOptionsDefaults, options);
+  checkShares(chosen);
   const data = chosen.nullWeight > 0 ? withNullColumn(given) : given;
   const settings = { ...chosen, L: countEffects(data.xty.length, chosen, warnings) };
   const vectorBytes = 8 * settings.L * data.xty.length;

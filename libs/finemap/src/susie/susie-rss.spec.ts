@@ -48,3 +48,10 @@ it('refuses LD of another size or with a gap, naming it', () => {
   expect(() => susieRss({ z: z.slice(1), ld, n })).toThrow(/40 × 40, but there are 39/);
   expect(() => susieRss({ z, ld: ld.with(3, ld[3].with(1, NaN)), n })).toThrow(/row 4, column 2/);
 });
+
+it('refuses what a caller from R may give: LD called R, and percentages', () => {
+  const { ld, z, n } = locus({ 5: 9 });
+  expect(() => susieRss({ z, R: ld, n })).toThrow('The LD matrix is missing.');
+  expect(() => susieRss({ z, ld, n, coverage: 95 })).toThrow('at most 1, not 95');
+  expect(() => susieRss({ z, ld, n, minAbsCorr: 50 })).toThrow('from 0 to 1, not 50');
+});
