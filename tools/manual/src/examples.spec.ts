@@ -16,6 +16,7 @@ import {
 } from '@locusmesh/testing';
 import { NOT_RUN, SCALED_DOWN } from './exceptions';
 import { writeInputs } from './inputs';
+import { HARMONISE } from './inputs/study';
 import { commandsOf, readPages } from './pages';
 import { StandIns } from './stand-ins';
 
@@ -23,7 +24,9 @@ const RUN_STUDY = 'locusmesh run study.yaml --out results';
 
 const folder = tempFolder();
 const standIns = new StandIns(folder);
-const hasPython = canRun(PYTHON, '-c', 'import grpc, google.protobuf') && canRun('protoc', '--version');
+const hasPython =
+  canRun(PYTHON, '-c', 'import grpc, google.protobuf, shutil; assert shutil.which("grpc_python_plugin")') &&
+  canRun('protoc', '--version');
 const hasNats = canRun('nats-server', '--version');
 
 /** Whether the machine has what a command needs. The first that matches counts, and a command must match one. */
@@ -44,7 +47,12 @@ function installPackage() {
 }
 
 function start(command) {
-  const env = { ...standIns.env, PATH: join(folder, 'bin') + delimiter + process.env.PATH };
+  const env = {
+    PATH: join(folder, 'bin') + delimiter + process.env.PATH,
+    no_proxy: '127.0.0.1',
+    // No example uses TLS, and Node would parse these certificates at every start.
+    NODE_EXTRA_CA_CERTS: undefined,
+  };
   return new Started(['sh', '-c', command], { cwd: folder, env });
 }
 
@@ -98,8 +106,8 @@ beforeAll(async () => {
 });
 afterAll(stopAll);
 
-// Each study file is run by this command, so it needs no run of its own.
-const shown = new Set([RUN_STUDY]);
+// These two run anyway: for each study file, and to make the inputs.
+const shown = new Set([RUN_STUDY, `locusmesh ${HARMONISE}`]);
 for (const { path, blocks } of readPages()) {
   for (const { language, text } of blocks) {
     for (const example of language === 'sh' ? commandsOf(text) : [text]) {

@@ -21,9 +21,9 @@ export const NOT_RUN: Record<string, string> = {
 
 /** Flags that fit a command to a test's time and tiny inputs. They are added, and overrule its own. */
 export const SCALED_DOWN: [command: RegExp, flags: string][] = [
-  [/^locusmesh simulate calibration/, '--replicates 1 --methods ash'],
-  [/^locusmesh simulate study --out demo/, '--regions 10 --variants 400 --genes 20 --samples 100'],
-  [/^locusmesh simulate twas .*--replicates/, '--replicates 2'],
+  [/^locusmesh simulate calibration/, '--replicates 1 --methods ash --threads 1'],
+  [/^locusmesh simulate study --out demo/, '--regions 4 --variants 160 --genes 8 --samples 100 --contexts 1'],
+  [/^locusmesh simulate twas .*--replicates/, '--replicates 2 --threads 1'],
   [/^locusmesh finemap beatrice/, '--max_iter 500'],
   [/^locusmesh twas ctwas-individual/, '--prob-single 0'],
 ];

@@ -7,7 +7,6 @@ const PLACE = /\w+:\/\/\S+|\b[\w.-]*[a-z.][\w.-]*:\d+\b|(?<=[ ='"])\/[\w/.-]+/g;
 
 /** Each is started when an example first needs it. */
 export class StandIns {
-  readonly env: NodeJS.ProcessEnv = {};
   private server?: Promise<Server>;
   private cluster?: Promise<Cluster>;
 

@@ -27,6 +27,8 @@ export interface Study {
   adipose: GeneModel[];
 }
 
+export const HARMONISE = 'ingest sumstats --gwas gwas.tsv.gz --ld-panel panel --out harmonised';
+
 const BED_HEADER = 3;
 const COPIES_BY_CODE = [2, NaN, 1, 0];
 
@@ -47,7 +49,7 @@ function wordsOf(path: string): string[][] {
 /** It has a region on each chromosome, and just enough genes for cTWAS. */
 export async function simulateStudy(folder: string): Promise<Study> {
   succeed(folder, 'simulate study --regions 22 --variants 880 --genes 110 --samples 100 --out .');
-  succeed(folder, 'ingest sumstats --gwas gwas.tsv.gz --ld-panel panel --out harmonised');
+  succeed(folder, HARMONISE);
   const people = wordsOf(join(folder, 'panel.fam')).map(([, id]) => id);
   const variants = readVariants(folder, people);
   return {
