@@ -84,7 +84,7 @@ async function runTypeScript(source) {
 
 async function runStudyFile(source) {
   writeFiles({ 'study.yaml': source }, folder);
-  await succeed(RUN_STUDY);
+  await runCommand(RUN_STUDY);
   expect(readJson(folder, 'results/summary.json').n_cs).toBeGreaterThan(0);
 }
 

@@ -24,6 +24,7 @@ export const SCALED_DOWN: [command: RegExp, flags: string][] = [
   [/^locusmesh simulate calibration/, '--replicates 1 --methods ash --threads 1'],
   [/^locusmesh simulate study --out demo/, '--regions 4 --variants 160 --genes 8 --samples 100 --contexts 1'],
   [/^locusmesh simulate twas .*--replicates/, '--replicates 2 --threads 1'],
+  [/^locusmesh (run|twas ctwas|shrink mash|cluster up)( |$)/, '--threads 1'],
   [/^locusmesh finemap beatrice/, '--max_iter 500'],
   [/^locusmesh twas ctwas-individual/, '--prob-single 0'],
 ];

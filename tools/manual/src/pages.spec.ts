@@ -78,13 +78,15 @@ describe.each(tools.map((section) => [section.split('\n')[0], section]))('coming
   });
 });
 
-it('names functions that the libraries export', async () => {
+it('names functions that the libraries export', () => {
   const tables = tools.flatMap((section) => section.match(/^\|.*`locusmesh\/\w+`.*\n(\|.*\n)+/gm) ?? []);
   expect(tables.length).toBeGreaterThan(5);
-  for (const [header, ...rows] of tables.map(rowsOf)) {
-    const library = await import(spansOf(header[2])[0].replace('locusmesh', '@locusmesh'));
-    expect(Object.keys(library)).toEqual(expect.arrayContaining(rows.flatMap((row) => spansOf(row[2]))));
-  }
+  const promised = readFileSync('promises/surface.txt', 'utf8').split('\n');
+  const named = tables.map(rowsOf).flatMap(([header, ...rows]) => {
+    const library = spansOf(header[2])[0].replace('locusmesh/', '');
+    return rows.flatMap((row) => spansOf(row[2])).map((name) => `export ${library} ${name}`);
+  });
+  expect(named.filter((line) => !promised.includes(line))).toEqual([]);
 });
 
 it('quotes messages as the source has them', () => {

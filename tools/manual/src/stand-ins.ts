@@ -21,7 +21,8 @@ export class StandIns {
   }
 
   private async standInFor(place: string): Promise<string> {
-    if (place === SHOWN_SERVER) return (await (this.server ??= startServer(this.folder, '--store served'))).address;
+    if (place === SHOWN_SERVER)
+      return (await (this.server ??= startServer(this.folder, '--store served --slots 1'))).address;
     if (place.startsWith('/shared/')) return place.slice(1);
     if (!place.startsWith('nats://')) throw new Error(`There is no stand-in for ${place}.`);
     return `nats://127.0.0.1:${(await (this.cluster ??= new Cluster().startNats())).natsPort}`;

@@ -48,7 +48,7 @@ function wordsOf(path: string): string[][] {
 
 /** It has a region on each chromosome, and just enough genes for cTWAS. */
 export async function simulateStudy(folder: string): Promise<Study> {
-  succeed(folder, 'simulate study --regions 22 --variants 880 --genes 110 --samples 100 --out .');
+  succeed(folder, 'simulate study --regions 22 --variants 880 --genes 110 --samples 100 --threads 1 --out .');
   succeed(folder, HARMONISE);
   const people = wordsOf(join(folder, 'panel.fam')).map(([, id]) => id);
   const variants = readVariants(folder, people);
