@@ -46,6 +46,7 @@ function describe({ queues, workloads, jobs, failedPods }: GetClusterStatusRespo
     const queue = queues.find(({ service }) => service === name);
     return queue ? [queue.waiting + queue.running, queue.waiting, queue.running] : ['-', '-', '-'];
   };
+  if (!queues.length && !workloads.length) return ['No queue or workload of locusmesh was found.'];
   const unserved = queues.filter((queue) => !workloads.some(({ service }) => service === queue.service));
   const rows = [
     ...workloads.map(({ name, service, replicas, readyReplicas }) => [

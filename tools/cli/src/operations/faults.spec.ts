@@ -61,8 +61,11 @@ withNats.each(['a folder', 'S3'])('a study on a cluster whose store is %s', (kin
     return { worker, client, out, expectEmbeddedBytes };
   }
 
-  it('gives the embedded bytes, and publishes each change of state as a CloudEvent', async () => {
-    const { expectEmbeddedBytes } = await midStudy();
+  it('lets a worker finish just its task on SIGTERM, and publishes each change of state as a CloudEvent', async () => {
+    const { worker, expectEmbeddedBytes } = await midStudy();
+    const { status, stderr } = await worker.stop('SIGTERM');
+    expect([status, stderr.match(/task \w+|draining/g)]).toEqual([0, ['task running', 'draining', 'task succeeded']]);
+    await cluster.serve('finemap');
     await expectEmbeddedBytes();
     const nats = await connect({ servers: `127.0.0.1:${cluster.natsPort}` });
     const events = [];
@@ -83,13 +86,6 @@ withNats.each(['a folder', 'S3'])('a study on a cluster whose store is %s', (kin
       subject: events[0].data.runId,
       data: { state: 'WORK_STATE_SUCCEEDED' },
     });
-  });
-
-  it('outlives a worker that is killed in mid-task', async () => {
-    const { worker, expectEmbeddedBytes } = await midStudy();
-    expect((await worker.stop()).stderr).not.toMatch(/task succeeded/);
-    await cluster.serve('finemap');
-    await expectEmbeddedBytes();
   });
 
   it.each(['SIGKILL', 'SIGTERM'])('outlives its coordinator, ended by %s', async (signal) => {
@@ -117,17 +113,11 @@ withNats.each(['a folder', 'S3'])('a study on a cluster whose store is %s', (kin
     await expectEmbeddedBytes();
   });
 
-  it('lets a worker finish its task on SIGTERM, and take no other', async () => {
-    const { worker, expectEmbeddedBytes } = await midStudy();
-    const { status, stderr } = await worker.stop('SIGTERM');
-    expect([status, stderr.match(/task \w+|draining/g)]).toEqual([0, ['task running', 'draining', 'task succeeded']]);
-    await cluster.serve('finemap');
-    await expectEmbeddedBytes();
-  });
-
-  it('goes on without its client, who fetches the results later', async () => {
-    const { client, out, expectEmbeddedBytes } = await midStudy();
+  it('outlives a worker that is killed in mid-task, and its client, who fetches the results later', async () => {
+    const { worker, client, out, expectEmbeddedBytes } = await midStudy();
+    expect((await worker.stop()).stderr).not.toMatch(/task succeeded/);
     await client.stop();
+    await cluster.serve('finemap');
     const [id] = (await ask('list')).split('\n')[1].split('\t');
     await expectEmbeddedBytes(start(`runs fetch ${id} --out ${out}`));
     expect(JSON.parse(await ask(`show ${id}`))).toMatchObject({ state: 'succeeded', summary: { name: 'simulated' } });
