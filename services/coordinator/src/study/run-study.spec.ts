@@ -113,8 +113,8 @@ it('fine-maps with BEATRICE on request, and takes only its options then', () => 
   succeed(study(`${text} }`), 'run other.yaml --out beatrice');
   expect(readTsv(folder, 'beatrice/credible_sets.tsv').map(({ variant }) => variant)).toContain(strongest.id);
   expect(readJson(folder, 'beatrice/summary.json').provenance.options).toMatchObject({ 'finemap.max_iter': '500' });
-  expect(locusmesh(study(`${text}, min_abs_corr: 0.1 }`), 'run other.yaml --out refused').stderr).toMatch(
-    /no key "finemap.min_abs_corr"/,
+  expect(locusmesh(study(`${text}, refine: true }`), 'run other.yaml --out refused').stderr).toMatch(
+    /no key "finemap.refine"/,
   );
 });
 
