@@ -31,7 +31,8 @@ const hasNats = canRun('nats-server', '--version');
 
 /** Whether the machine has what a command needs. The first that matches counts, and a command must match one. */
 const PROGRAMS = [
-  [/^locusmesh (cluster up|.*--nats )/, hasNats],
+  // The shared store is made by the examples that need NATS.
+  [/^locusmesh (cluster up|.*--nats |.*--store \/shared\/)/, hasNats],
   [/^locusmesh /, true],
   [/^export .*openssl/, canRun('openssl', 'version')],
   [/^plink2 /, canRun('plink2', '--version')],
