@@ -166,7 +166,7 @@ export function formatNumber(value: f64, digits: i32, at: usize): i32 {
   const places = 2 + <i32>(exponent <= -100);
   // "e-"
   store<u16>(at, 0x2d65);
-  store<u32>(at + 2, <u32>(eightDigits(<u64>-exponent) >> (64 - 8 * places)) | 0x303030);
+  store<u32>(at + 2, (<u32>(eightDigits(<u64>-exponent) >> (64 - 8 * places))) | 0x303030);
   return <i32>at + 2 + places;
 }
 
