@@ -24,6 +24,12 @@ export class GrowingArray<Data extends NumberArray> {
     return this.data.subarray(this.length, (this.length += count)) as Data;
   }
 
+  /** Takes out the values at these places, which ascend. */
+  remove(places: readonly number[]): void {
+    for (const [k, place] of places.entries()) this.data.copyWithin(place - k, place + 1, places[k + 1] ?? this.length);
+    this.length -= places.length;
+  }
+
   private grow(count: number): void {
     const longer = new this.Type(this.length + Math.max(this.length, count));
     longer.set(this.values());

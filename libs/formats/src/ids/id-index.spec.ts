@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { IdIndex } from '.';
+import { GrowingArray } from '../growing-array';
+import { IdIndex, TextList } from '.';
 
 it('numbers ids as a Map would, through growth and clearing', () => {
   const index = new IdIndex();
@@ -13,6 +14,19 @@ it('numbers ids as a Map would, through growth and clearing', () => {
       if (index.id(index.add(text)) !== text) return false;
     }
     return index.size === expected.size;
+  });
+  fc.assert(property, { seed: 1, numRuns: 15 });
+});
+
+it('numbers ids added together as a Set would, and names the repeats so that values stay beside their ids', () => {
+  const id = fc.oneof(fc.string({ unit: 'grapheme', maxLength: 4 }), fc.nat(500).map(String));
+  const property = fc.property(fc.array(id, { maxLength: 1500, size: 'max' }), (ids) => {
+    const [index, places] = [new IdIndex(), new GrowingArray(Int32Array)];
+    ids.forEach((_, i) => places.push(i));
+    places.remove(index.addAll(TextList.of(ids)));
+    const distinct = [...new Set(ids)];
+    expect(distinct.map((text) => index.find(text))).toEqual([...distinct.keys()]);
+    expect([...places.values()]).toEqual(distinct.map((text) => ids.indexOf(text)));
   });
   fc.assert(property, { seed: 1, numRuns: 15 });
 });

@@ -2,6 +2,8 @@ import type { Row } from '../table/row';
 import { TextList } from './text-list';
 
 const FIRST_SLOTS = 256;
+/** How many ids' slots are fetched from memory together. */
+const FETCHED_TOGETHER = 64;
 
 /** FNV-1a, with its high bits folded into the low ones that choose the slot. */
 function hashOf(bytes: Uint8Array, start: number, end: number): number {
@@ -45,6 +47,29 @@ export class IdIndex {
 
   addBytes(bytes: Buffer, start: number, end: number): number {
     return this.search(bytes, start, end, true);
+  }
+
+  /**
+   * Adds many ids, and returns the places in the list of those that were not new. Past the size of the cache, this is
+   * several times quicker than adding one by one, which waits for memory at each.
+   */
+  addAll(list: TextList): number[] {
+    while (4 * (this.size + list.count) > this.slots.length) this.grow();
+    const { slots, filter } = this;
+    const repeats: number[] = [];
+    const hashes = new Int32Array(FETCHED_TOGETHER);
+    for (let first = 0; first < list.count; first += FETCHED_TOGETHER) {
+      const count = Math.min(FETCHED_TOGETHER, list.count - first);
+      for (let k = 0; k < count; k++) hashes[k] = hashOf(list.bytes, list.start(first + k), list.start(first + k + 1));
+      // The values only give the loads a use, so that they are not optimised away.
+      for (let k = 0; k < count; k++)
+        hashes[k] = slots[(hashes[k] << 1) & (slots.length - 2)] + filter[hashes[k] & (filter.length - 1)];
+      for (let i = first; i < first + count; i++) {
+        const { size } = this;
+        if (this.search(list.bytes, list.start(i), list.start(i + 1), true) < size) repeats.push(i);
+      }
+    }
+    return repeats;
   }
 
   /** Whether a field is the id of this number. Quicker than a search, where the number can be guessed. */

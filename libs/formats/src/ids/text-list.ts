@@ -17,7 +17,7 @@ export class TextList {
 
   static of(texts: Iterable<string>): TextList {
     const list = new TextList();
-    for (const text of texts) list.add(Buffer.from(text), 0, Buffer.byteLength(text));
+    for (const text of texts) list.addText(text);
     return list;
   }
 
@@ -37,6 +37,15 @@ export class TextList {
     for (let i = start; i < end; i++) bytes[at++] = source[i];
     this.starts.push(at);
     return this.count - 1;
+  }
+
+  addText(text: string): void {
+    const at = this.start(this.count);
+    if (at + 3 * text.length > this.bytes.length) this.grow(at + 3 * text.length);
+    const { bytes } = this;
+    let bits = 0;
+    for (let i = 0; i < text.length; i++) bits |= bytes[at + i] = text.charCodeAt(i);
+    this.starts.push(at + (bits < 128 ? text.length : bytes.write(text, at)));
   }
 
   clear(): void {

@@ -1,25 +1,26 @@
 // PLINK 1's .bed, as https://www.cog-genomics.org/plink/1.9/formats#bed describes it.
 import { badFile, plural } from '@locusmesh/errors';
+import { LOW_BITS } from '@locusmesh/genetics/genotypes';
 import { SeekableFile } from '../bytes/seekable-file';
 import type { Decoder, Fileset } from './fileset';
 import { readSamples, readSiteFile } from './plink-text';
 import { ReadAhead } from './read-ahead';
 
 export const BED_MAGIC = Buffer.from('6c1b01', 'hex');
-/** A .bed's codes stand for two copies, missing, one copy and none. */
-const CALL_OF_CODE = [2, 3, 1, 0];
-const CALLS_OF_BYTE = Uint8Array.from({ length: 256 }, (_, byte) =>
-  [0, 2, 4, 6].reduce((calls, shift) => calls | (CALL_OF_CODE[(byte >> shift) & 3] << shift), 0),
-);
+
+/** A .bed's codes 0 to 3 stand for two copies, missing, one copy and none, which are the calls 2, 3, 1 and 0. */
+const callsOf = (codes: number): number => (~codes & ~LOW_BITS) | ((codes ^ (codes >> 1)) & LOW_BITS);
 
 function openDecoder(path: string): Decoder {
   const window = new ReadAhead(path);
   return {
     decode({ record }, into) {
-      const { calls } = into;
+      const { calls, words } = into;
       const at = window.load(BED_MAGIC.length + record * calls.length, calls.length);
-      const { bytes } = window;
-      for (let i = 0; i < calls.length; i++) calls[i] = CALLS_OF_BYTE[bytes[at + i]];
+      const { bytes, view } = window;
+      const wholeWords = calls.length >> 2;
+      for (let i = 0; i < wholeWords; i++) words[i] = callsOf(view.getInt32(at + 4 * i, true));
+      for (let i = 4 * wholeWords; i < calls.length; i++) calls[i] = callsOf(bytes[at + i]);
       into.clearSpareBits();
     },
     close: () => window.file.close(),

@@ -2,11 +2,18 @@ export const MISSING_CALL = 3;
 /** A dosage further than this from a whole number has no hard call, as in PLINK 2. */
 const HARD_CALL_DISTANCE = 0.1;
 
-/** For each byte of four calls, how many are 1, 2 and missing, in ten bits each. */
-const TALLIES = Int32Array.from({ length: 256 }, (_, byte) =>
-  [0, 2, 4, 6].reduce((tally, shift) => tally + ((1 << (10 * ((byte >> shift) & 3))) >> 10), 0),
-);
-const BYTES_PER_TALLY = 255;
+/** The low bit of each of a word's 16 calls. */
+export const LOW_BITS = 0x55555555;
+/** A word adds at most 4 to each byte of a tally, whose four bytes must sum to less than 256. */
+const WORDS_PER_TALLY = 15;
+
+/** How many of a word's low bits are set, byte by byte. */
+function tallyOf(lowBits: number): number {
+  const byNibble = (lowBits + (lowBits >> 2)) & 0x33333333;
+  return (byNibble + (byNibble >> 4)) & 0x0f0f0f0f;
+}
+
+const totalOf = (tally: number): number => Math.imul(tally, 0x01010101) >>> 24;
 
 export interface CallCounts {
   /** Samples without the counted allele, with one copy, and with two. */
@@ -30,10 +37,14 @@ export class Genotypes {
   readonly calls: Uint8Array;
   /** Whether `dosages` holds this variant, and takes the place of its calls. */
   hasDosages = false;
+  /** The memory of `calls`, filled up to whole words with zeros. */
+  readonly words: Int32Array;
   private dosageValues?: Float64Array;
 
   constructor(readonly sampleCount: number) {
-    this.calls = new Uint8Array(Math.ceil(sampleCount / 4));
+    const memory = new ArrayBuffer(4 * Math.ceil(sampleCount / 16));
+    this.words = new Int32Array(memory);
+    this.calls = new Uint8Array(memory, 0, Math.ceil(sampleCount / 4));
   }
 
   /** NaN where missing. Meaningless unless `hasDosages`: `dosagesInto` serves both kinds. */
@@ -111,19 +122,27 @@ export class Genotypes {
   }
 
   countCalls(): CallCounts {
-    const { calls } = this;
-    let one = 0;
-    let two = 0;
+    const { words } = this;
+    let low = 0;
+    let high = 0;
     let missing = 0;
-    for (let start = 0; start < calls.length; start += BYTES_PER_TALLY) {
-      const end = Math.min(calls.length, start + BYTES_PER_TALLY);
-      let tally = 0;
-      for (let i = start; i < end; i++) tally += TALLIES[calls[i]];
-      one += tally & 1023;
-      two += (tally >> 10) & 1023;
-      missing += tally >> 20;
+    for (let start = 0; start < words.length; start += WORDS_PER_TALLY) {
+      const end = Math.min(words.length, start + WORDS_PER_TALLY);
+      let lows = 0;
+      let highs = 0;
+      let both = 0;
+      for (let i = start; i < end; i++) {
+        const lowBits = words[i] & LOW_BITS;
+        const highBits = (words[i] >> 1) & LOW_BITS;
+        lows = (lows + tallyOf(lowBits)) | 0;
+        highs = (highs + tallyOf(highBits)) | 0;
+        both = (both + tallyOf(lowBits & highBits)) | 0;
+      }
+      low += totalOf(lows);
+      high += totalOf(highs);
+      missing += totalOf(both);
     }
-    return { none: this.sampleCount - one - two - missing, one, two };
+    return { none: this.sampleCount - low - high + missing, one: low - missing, two: high - missing };
   }
 
   moments(): DosageMoments {

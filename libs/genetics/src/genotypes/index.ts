@@ -1,1 +1,1 @@
-export { type CallCounts, type DosageMoments, Genotypes, MISSING_CALL } from './genotypes';
+export { type CallCounts, type DosageMoments, Genotypes, LOW_BITS, MISSING_CALL } from './genotypes';

@@ -70,12 +70,15 @@ export async function harmoniseGwas(
   const z = new Float64Array(reference.ids.size).fill(NaN);
   const states = new Uint8Array(z.length);
   let example: string | undefined;
+  // A GWAS is usually in the reference's order.
+  let next = 0;
   await table.forEachRow((row) => {
     const score = scoreOf(row);
     if (!Number.isFinite(score)) return losses.add('gwas_no_z');
     example ??= row.text(idColumn);
-    const variant = reference.ids.findField(row, idColumn);
+    const variant = reference.ids.isField(next, row, idColumn) ? next : reference.ids.findField(row, idColumn);
     if (variant < 0) return losses.add('gwas_not_in_reference');
+    next = variant + 1;
     if (states[variant] !== UNSEEN) {
       if (dropMultiallelic) [states[variant], z[variant]] = [REPEATED, NaN];
       return losses.add('gwas_repeated_id');

@@ -2,7 +2,7 @@
 import type { CtwasRequest } from '@locusmesh/contracts';
 import { badFile, badInput, quote } from '@locusmesh/errors';
 import { GrowingArray, openTable } from '@locusmesh/formats';
-import { IdIndex } from '@locusmesh/formats/ids';
+import { IdIndex, TextList } from '@locusmesh/formats/ids';
 import { openPanel } from '@locusmesh/formats/panel';
 import { type AlleleMatch, matchAlleles, normaliseChromosome } from '@locusmesh/genetics';
 import type { Context } from '@locusmesh/runtime';
@@ -19,7 +19,7 @@ interface ReferenceVariant {
 
 const BASES = ['A', 'C', 'G', 'T'];
 
-/** Variants are numbered as they are added. Of a repeated id, the first counts. */
+/** Variants are numbered in the order that they are added. Of a repeated id, the first counts. */
 export class Reference {
   readonly ids = new IdIndex();
   readonly positions = new GrowingArray(Int32Array);
@@ -30,6 +30,7 @@ export class Reference {
   /** For each region: the order of its LD, which also holds the variants that were left out, and its stored matrix. */
   readonly orders: number[];
   readonly ldFiles: string[] = [];
+  private addedIds = new TextList();
   private readonly alts = new GrowingArray(Int32Array);
   private readonly refs = new GrowingArray(Int32Array);
   private readonly alleles = [...BASES];
@@ -46,13 +47,22 @@ export class Reference {
   add(region: number, { id, pos, alt, ref, variance }: ReferenceVariant): void {
     const row = this.orders[region]++;
     if (variance <= 0) return this.losses.add('reference_constant');
-    if (this.ids.add(id) < this.positions.length) return this.losses.add('reference_repeated_id');
+    this.addedIds.addText(id);
     this.positions.push(pos);
     this.regions.push(region);
     this.rows.push(row);
     this.variances.push(variance);
     this.alts.push(this.numberOf(alt));
     this.refs.push(this.numberOf(ref));
+  }
+
+  /** Call it once, after the last variant is added. */
+  indexIds(): void {
+    const repeats = this.ids.addAll(this.addedIds);
+    this.addedIds = new TextList();
+    for (const values of [this.positions, this.regions, this.rows, this.variances, this.alts, this.refs])
+      values.remove(repeats);
+    this.losses.add('reference_repeated_id', repeats.length);
   }
 
   /** How an effect of these alleles turns into one of `alt`. */
@@ -150,6 +160,7 @@ export async function readReference(
   if (request.ldPanel !== undefined) await addPanel(reference, context);
   else if (request.ldMap !== undefined) await addMap(reference, context);
   else await addTable(reference, reference.path);
+  reference.indexIds();
   if (reference.ids.size) return reference;
   const cause = `none of its variants lies in a region of ${index.path}; check the chromosomes and the genome build.`;
   throw badFile('NO_SHARED_VARIANTS', reference, cause);
