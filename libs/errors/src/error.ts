@@ -68,6 +68,10 @@ export function isBadInput(error: unknown): error is LocusmeshError {
   );
 }
 
+/** Bad input that a larger machine would refuse too. Only such a refusal may be stored as part of a result. */
+export const isLastingRefusal = (error: unknown): error is LocusmeshError =>
+  isBadInput(error) && error.metadata.limitOf !== 'machine';
+
 const SYSTEM_ERRORS: Record<string, [Code, string, string] | undefined> = {
   ENOENT: [Code.InvalidArgument, 'FILE_NOT_FOUND', 'there is no such file or folder.'],
   ENOTDIR: [Code.InvalidArgument, 'NOT_A_FOLDER', 'part of this path is a file, not a folder.'],

@@ -1,2 +1,11 @@
-export { Code, type ErrorRecord, LocusmeshError, badFile, badInput, isBadInput, toLocusmeshError } from './error';
+export {
+  Code,
+  type ErrorRecord,
+  LocusmeshError,
+  badFile,
+  badInput,
+  isBadInput,
+  isLastingRefusal,
+  toLocusmeshError,
+} from './error';
 export { didYouMean, formatBytes, formatCount, plural, quote } from './wording';

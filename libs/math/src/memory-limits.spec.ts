@@ -1,3 +1,4 @@
+import { isBadInput, isLastingRefusal } from '@locusmesh/errors';
 import { requireMemory } from '.';
 
 const problem = { what: 'A fit of many rows', remedy: 'fit fewer' };
@@ -10,4 +11,16 @@ it('refuses what kernels cannot address or the machine cannot hold, with the siz
   expect(() => requireMemory({ ...problem, kernelBytes: 1e9, otherBytes: 9e14 })).toThrow(
     /needs at least 900 TB of memory, and this machine has .*; fit fewer\.$/,
   );
+});
+
+it('marks as lasting only the refusal that a larger machine would make too', () => {
+  const refusals = [{ kernelBytes: 5e9 }, { otherBytes: 9e14 }].map((need) => {
+    try {
+      return requireMemory({ ...problem, ...need });
+    } catch (error) {
+      return error;
+    }
+  });
+  expect(refusals.map(isBadInput)).toEqual([true, true]);
+  expect(refusals.map(isLastingRefusal)).toEqual([true, false]);
 });

@@ -20,19 +20,19 @@ export const machineBytes = (): number => Math.min(totalmem(), process.constrain
 function tooLarge(
   { what, remedy }: MemoryNeed,
   neededBytes: number,
-  limit: string,
+  limitOf: 'machine' | 'task',
   limitBytes: number,
 ): LocusmeshError {
+  const limit = limitOf === 'machine' ? 'this machine has' : "a task's matrices can take";
   return new LocusmeshError(Code.FailedPrecondition, 'PROBLEM_TOO_LARGE', {
     message: `${what} needs at least ${formatBytes(neededBytes)} of memory, and ${limit} ${formatBytes(limitBytes)}; ${remedy}.`,
-    metadata: { neededBytes, limitBytes },
+    metadata: { neededBytes, limitBytes, limitOf },
   });
 }
 
 export function requireKernelMemory(need: MemoryNeed): void {
   const { kernelBytes = 0 } = need;
-  if (kernelBytes > KERNEL_MEMORY_BYTES)
-    throw tooLarge(need, kernelBytes, "a task's matrices can take", KERNEL_MEMORY_BYTES);
+  if (kernelBytes > KERNEL_MEMORY_BYTES) throw tooLarge(need, kernelBytes, 'task', KERNEL_MEMORY_BYTES);
 }
 
 /** Any machine has this much, and asking how much it has means reading several files. */
@@ -42,6 +42,5 @@ const SURELY_THERE_BYTES = 64e6;
 export function requireMemory(need: MemoryNeed): void {
   requireKernelMemory(need);
   const bytes = (need.kernelBytes ?? 0) + (need.otherBytes ?? 0);
-  if (bytes > SURELY_THERE_BYTES && bytes > machineBytes())
-    throw tooLarge(need, bytes, 'this machine has', machineBytes());
+  if (bytes > SURELY_THERE_BYTES && bytes > machineBytes()) throw tooLarge(need, bytes, 'machine', machineBytes());
 }

@@ -1,5 +1,4 @@
 import { Code, LocusmeshError } from '@locusmesh/errors';
-import { KERNEL_MEMORY_BYTES } from '@locusmesh/math';
 import { tempFolder } from '@locusmesh/testing';
 import { FolderStore } from '../store/folder-store';
 import { estimateMemory } from './estimate';
@@ -8,10 +7,10 @@ import { Triage } from './triage';
 
 const input = (name, size) => ({ name, entry: name, files: [{ name, size }] });
 const task = { id: 'task', command: 'shrink ash', request: { data: input('data.tsv', 1e9) } };
-const tooLarge = (neededBytes, limitBytes) =>
+const tooLarge = (neededBytes, limitOf) =>
   new LocusmeshError(Code.FailedPrecondition, 'PROBLEM_TOO_LARGE', {
     message: '',
-    metadata: { neededBytes, limitBytes },
+    metadata: { neededBytes, limitOf },
   });
 
 it('estimates from the inputs that a method holds whole, as they are when unpacked', () => {
@@ -25,8 +24,8 @@ it('refers a task only while someone runs Jobs, and only if more memory would he
   const triage = new Triage(store, { memoryBytes: 2e9, isJob: false });
   await triage.before(task, 'run', { count: 0 });
   store.write(JOBS_ON_KEY, {});
-  await triage.after(task, 'run', tooLarge(9e9, KERNEL_MEMORY_BYTES));
+  await triage.after(task, 'run', tooLarge(9e9, 'task'));
   expect(store.list('jobs')).toEqual([]);
-  await expect(triage.after(task, 'run', tooLarge(3e9, 2e9))).rejects.toMatchObject({ reason: REFERRED });
+  await expect(triage.after(task, 'run', tooLarge(3e9, 'machine'))).rejects.toMatchObject({ reason: REFERRED });
   expect(store.read(referralKey('task'))).toMatchObject({ neededBytes: 3e9, runId: 'run' });
 });

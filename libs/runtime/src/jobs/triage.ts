@@ -1,5 +1,4 @@
 import { Code, LocusmeshError } from '@locusmesh/errors';
-import { KERNEL_MEMORY_BYTES } from '@locusmesh/math';
 import type { StoredTask } from '../server/queue';
 import type { Store } from '../store/store';
 import { estimateMemory } from './estimate';
@@ -29,8 +28,8 @@ export class Triage {
   }
 
   /** A method that has read its inputs' dimensions knows better than any estimate. No pod lifts the kernels' own limit. */
-  async after(task: StoredTask, runId: string | undefined, { reason, metadata }: LocusmeshError): Promise<void> {
-    if (reason !== 'PROBLEM_TOO_LARGE' || Number(metadata.limitBytes) === KERNEL_MEMORY_BYTES) return;
+  async after(task: StoredTask, runId: string | undefined, { metadata }: LocusmeshError): Promise<void> {
+    if (metadata.limitOf !== 'machine') return;
     const neededBytes = Number(metadata.neededBytes);
     if (neededBytes > this.pod.memoryBytes) await this.refer(task, { runId, neededBytes, exceededBytes: 0 });
   }

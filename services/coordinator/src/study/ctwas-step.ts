@@ -1,4 +1,4 @@
-import { isBadInput } from '@locusmesh/errors';
+import { isLastingRefusal } from '@locusmesh/errors';
 import { openTable } from '@locusmesh/formats';
 import type { StudyGene } from '@locusmesh/report/study';
 import type { Context, TaskHandle } from '@locusmesh/runtime';
@@ -42,7 +42,7 @@ export async function runCtwas(
       options: { ...ctwas.options, matchBy, gwasN },
     });
   } catch (error) {
-    if (isBadInput(error)) return error.message;
+    if (isLastingRefusal(error)) return error.message;
     throw error;
   }
 }

@@ -62,6 +62,18 @@ it('says why cTWAS cannot run, and goes on', () => {
   expect(readTsv(folder, 'few/genes.tsv')[0].ctwas_pip).toBe('NA');
 });
 
+it('stops if the machine is too small for a region, so that a larger one does not find it stored as failed', () => {
+  writeFiles({ 'small.cjs': 'process.constrainedMemory = () => 1e8;' }, folder);
+  const options = 'finemap: { method: beatrice, p_threshold: 1e-20, neural_network: [4096, 4096, 4096] }';
+  const small = { NODE_OPTIONS: '--require ./small.cjs' };
+  expect(
+    locusmesh(study(`${INPUTS}regions: regions.tsv\n${options}`), 'run other.yaml --out small', small),
+  ).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/needs at least .* and this machine has 100 MB/),
+  });
+});
+
 it('gives the same bytes on one thread, and after being stopped or killed', async () => {
   for (const [signal, status] of [
     ['SIGINT', 130],

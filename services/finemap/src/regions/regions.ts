@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import type { RegionFit, RegionsRequest } from '@locusmesh/contracts';
-import { badInput, isBadInput, plural } from '@locusmesh/errors';
+import { badInput, isLastingRefusal, plural } from '@locusmesh/errors';
 import { type LdOperator, designLd, genotypeDesign } from '@locusmesh/finemap/core';
 import { ldOutliers } from '@locusmesh/finemap/ld-check';
 import { type Panel, openPanel } from '@locusmesh/formats/panel';
@@ -106,8 +106,8 @@ export const handler: Handler<'finemap regions'> = {
       try {
         withKernelScope(() => fitRegion(fits[i], { region, rows, genotypes }, request, context));
       } catch (error) {
-        // A full disk or a fault of ours is not the region's doing, and must not be stored as its result.
-        if (!isBadInput(error)) throw error;
+        // A full disk, a small machine or a fault of ours is not the region's doing, and must not be stored as its result.
+        if (!isLastingRefusal(error)) throw error;
         fits[i].warnings.push(`The region could not be fine-mapped. ${error.message}`);
       }
     }

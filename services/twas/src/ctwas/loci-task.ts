@@ -1,7 +1,7 @@
 // The task that fine-maps a batch of loci. Its input and output are JSON files that only `twas ctwas` knows.
 import { readFileSync, writeFileSync } from 'node:fs';
 import type { CtwasLociRequest } from '@locusmesh/contracts';
-import { isBadInput } from '@locusmesh/errors';
+import { isLastingRefusal } from '@locusmesh/errors';
 import type { LdOperator } from '@locusmesh/finemap/core';
 import { withAsyncKernelScope } from '@locusmesh/math';
 import type { Handler } from '@locusmesh/runtime';
@@ -63,7 +63,7 @@ export const handler: Handler<'twas ctwas-loci'> = {
       try {
         outcomes.push(await withAsyncKernelScope(() => fit(locus, batch, request)));
       } catch (error) {
-        if (!isBadInput(error)) throw error;
+        if (!isLastingRefusal(error)) throw error;
         // Only a warning gets the user's own names for files back on a server.
         context.warn(error.message);
         outcomes.push({ failure: context.warnings().at(-1) ?? error.message });

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { CtwasIndividualRequest } from '@locusmesh/contracts';
-import { badFile, badInput, isBadInput, plural } from '@locusmesh/errors';
+import { badFile, badInput, isLastingRefusal, plural } from '@locusmesh/errors';
 import { sum, withAsyncKernelScope } from '@locusmesh/math';
 import type { Context, Handler } from '@locusmesh/runtime';
 import type { LocusFit } from '@locusmesh/twas/ctwas';
@@ -97,7 +97,7 @@ export const handler: Handler<'twas ctwas-individual'> = {
         tables.add(region, variants, fit);
         if (!fit.converged) unfinished.push(region.name);
       } catch (error) {
-        if (!isBadInput(error) || failed.push(region.name) === regions.length) throw error;
+        if (!isLastingRefusal(error) || failed.push(region.name) === regions.length) throw error;
         context.warn(`The region ${region.name} could not be fine-mapped. ${error.message}`);
       }
       context.progress('Fine-mapping', i + 1, regions.length);
