@@ -32,6 +32,20 @@ describe('a saved fit', () => {
     expect(readJson(folder, 'on1/summary.json').loglik).toBeCloseTo(readJson(folder, 'fit/summary.json').loglik, 6);
   });
 
+  it.each([
+    [300, 340],
+    [328, 340],
+    [340, 328],
+    [340, 300],
+  ])('refuses %i standard errors for %i effects, wherever the blocks end', (errors, effects) => {
+    const head = (rows, count) => table([['id', ...conditions], ...rows.slice(0, count)]);
+    writeFiles({ 'some_b.tsv': head(b, effects), 'some_s.tsv': head(s, errors) }, folder);
+    const words = '--Bhat some_b.tsv --Shat some_s.tsv --alpha 1 --g fit --fixg --outputlevel 3 --out no';
+    expect(locusmesh(folder, `shrink mash ${words}`).stderr).toContain(
+      `some_s.tsv: it has ${errors} rows, but some_b.tsv has ${effects}.`,
+    );
+  });
+
   it('refuses rows in another order, another alpha, and a newer format', () => {
     const refusal = (words) => locusmesh(folder, `shrink mash --Bhat b.tsv --fixg ${words} --out no`).stderr;
     expect(refusal('--g fit --alpha 1 --Shat reversed.tsv')).toContain('reversed.tsv, line 2: the row is "e339"');
