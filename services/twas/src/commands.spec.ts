@@ -156,6 +156,21 @@ it('gives the gene z-scores of cTWAS in FUSION too', async () => {
   expect(existsSync(join(folder, 'twas.dat.MHC'))).toBe(false);
 });
 
+it('takes a harmonised GWAS in FUSION and S-MultiXcan, with the signs of the original', async () => {
+  const rows = VARIANTS.map(({ id, z }) => [id, 'G', 'A', -z]);
+  const folder = writeFiles({ gwas: lines([['SNP', 'EA', 'NEA', 'Z'], ...rows]) }, await study());
+  succeed(folder, 'ingest sumstats --gwas gwas --ld-panel panel1 --match-by id --out harmonised');
+  const [own, original] = ['harmonised/sumstats.tsv', 'gwas.tsv'].map((path) => {
+    succeed(folder, `twas fusion --sumstats ${path} --weights fusion.pos --ref_ld_chr panel --chr 1 --out twas.dat`);
+    return column(folder, 'twas.dat', 'TWAS.Z');
+  });
+  expect(own).toEqual(original);
+  const inputs = '--models_folder models --snp_covariance models/m.txt --cutoff_condition_number 30';
+  succeed(folder, `twas smultixcan ${inputs} --gwas_file harmonised/sumstats.tsv --zscore_column z --output joint.tsv`);
+  const expected = [16, 16, 8, 8].map((sum) => sum / Math.SQRT2);
+  expectAllClose(column(folder, 'joint.tsv', 'z_max'), expected, { relative: 1e-9 });
+});
+
 it('imputes expression, and finds the causal gene in individuals', async () => {
   const folder = await study();
   succeed(folder, 'twas impute-expression --pgen panel@.bed --weights models/m.db --out imputed');

@@ -1,4 +1,4 @@
-export const effectName = (effect: number): string => `L${effect + 1}`;
+import { effectName } from '@locusmesh/finemap/susie';
 
 /** For each variable, the names of the credible sets that hold it. */
 export function setNames(sets: { effect: number; members: number[] }[]): Map<number, string> {

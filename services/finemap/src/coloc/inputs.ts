@@ -12,13 +12,12 @@ import {
   readVector,
   squareMatrixFor,
 } from '@locusmesh/formats';
+import { readNegLog10P } from '@locusmesh/formats/sumstats';
 import { NULL_ROW } from '../susie/outputs';
 
-/** From the text, as a strong association's p-value is too small for a double. A p of 0 gives infinity. */
+/** A p of 0 gives infinity. */
 function negLog10Of(row: Row, column: number): number {
-  const p = row.numberOrMissing(column, 'p');
-  const parts = p < 1e-300 ? /^(.+)e(-\d+)$/i.exec(row.numberText(column)) : null;
-  return parts ? -Math.log10(Number(parts[1])) - Number(parts[2]) : -Math.log10(p);
+  return Number.isNaN(row.numberOrMissing(column, 'p')) ? NaN : readNegLog10P(row, column);
 }
 
 export async function readAssociations(path: string, warnings: string[]): Promise<Association[]> {

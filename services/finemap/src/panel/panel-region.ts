@@ -14,10 +14,7 @@ export interface PanelHit extends AlleleMatch {
 const MOST_VARIANTS = 1_000_000;
 
 function countOtherAllele(genotypes: Genotypes): void {
-  const { calls } = genotypes;
-  // 0 and 2 change places. 1 and missing have their low bit set, and stay.
-  for (let i = 0; i < calls.length; i++) calls[i] ^= (~calls[i] & 0x55) << 1;
-  genotypes.clearSpareBits();
+  genotypes.invertCalls();
   if (genotypes.hasDosages) genotypes.dosages.set(genotypes.dosages.map((dosage) => 2 - dosage));
 }
 

@@ -2,6 +2,7 @@ import type { BeatriceOptions } from '@locusmesh/contracts';
 import { beatriceRequestDefaults } from '@locusmesh/contracts/defaults';
 import { beatriceOnPanel } from '@locusmesh/finemap/beatrice';
 import { ldAmong } from '@locusmesh/finemap/core';
+import { effectName } from '@locusmesh/finemap/susie';
 import { writeBeatriceOutputs } from '../beatrice/outputs';
 import type { RegionData, RegionResult } from './region-method';
 
@@ -17,7 +18,7 @@ export function beatriceRegion(
     warnings: n === undefined ? [`No sample size was given, so BEATRICE took ${beatriceRequestDefaults.n}.`] : [],
     pip: fit.pip,
     sets: fit.sets.map(({ members }, set) => ({
-      name: `L${set + 1}`,
+      name: effectName(set),
       members: members.toSorted((a, b) => a - b),
       minAbsCorr: ldAmong(ld, members).data.reduce((least, r) => Math.min(least, Math.abs(r)), 1),
     })),

@@ -1,8 +1,8 @@
 import type { SusieRssOptions } from '@locusmesh/contracts';
 import type { SummaryFit } from '@locusmesh/finemap';
 import { LdMismatch } from '@locusmesh/finemap/core';
-import { type RssStatistics, fitRss } from '@locusmesh/finemap/susie';
-import { effectName, writeSusieOutputs } from '../susie/outputs';
+import { type RssStatistics, fitRss, effectName } from '@locusmesh/finemap/susie';
+import { writeSusieOutputs } from '../susie/outputs';
 import type { RegionData, RegionResult } from './region-method';
 
 /** One effect needs no LD, and so stands where SuSiE refuses the LD. */

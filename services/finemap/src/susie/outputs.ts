@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import type { DroppedSet as DroppedSummary, SusieSummary } from '@locusmesh/contracts';
 import type { DroppedSet, SusieFit } from '@locusmesh/finemap';
+import { effectName } from '@locusmesh/finemap/susie';
 import { type Cell, TableWriter, writeColumns, writeRows } from '@locusmesh/formats';
 import { pipPlot } from '@locusmesh/report';
 import type { Locus, OutputPath } from '../locus';
@@ -17,8 +18,6 @@ const EFFECT_TABLES = [
 const SET_COLUMNS = 'cs variant alpha pip coverage min_abs_corr mean_abs_corr median_abs_corr lbf'.split(' ');
 export const NULL_ROW = 'null';
 export const SUSIE_FORMAT_VERSION = 1;
-
-export const effectName = (effect: number): string => `L${effect + 1}`;
 
 function writeVariants({ sets, pip, coef, z }: AnyFit, { ids, sites }: Locus, output: OutputPath): void {
   const cs = Array<string | undefined>(ids.length);

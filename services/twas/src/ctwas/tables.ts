@@ -1,7 +1,8 @@
+import { effectName } from '@locusmesh/finemap/susie';
 import { TableWriter, writeRows } from '@locusmesh/formats';
 import type { Context } from '@locusmesh/runtime';
 import { type EmStep, type GroupSummary, SNP, type Screening, groupName } from '@locusmesh/twas/ctwas';
-import { effectName, setNames } from '../set-names';
+import { setNames } from '../set-names';
 import type { Analysis, FittedLocus, Locus } from './finemap';
 import type { Gene } from './genes';
 

@@ -1,10 +1,11 @@
 import { writeFileSync } from 'node:fs';
+import { effectName } from '@locusmesh/finemap/susie';
 import { TableWriter, writeColumns, writeRows } from '@locusmesh/formats';
 import { emPlot } from '@locusmesh/report/twas';
 import type { Context } from '@locusmesh/runtime';
 import type { LocusFit } from '@locusmesh/twas/ctwas';
 import { GROUPS, type IndividualPriors } from '@locusmesh/twas/individual';
-import { effectName, setNames } from '../set-names';
+import { setNames } from '../set-names';
 import type { CohortVariant, StudyRegion } from './study-regions';
 
 export function writePriors({ prior, variance, trace }: IndividualPriors, context: Context): void {
