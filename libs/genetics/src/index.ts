@@ -1,2 +1,3 @@
 export { type AlleleMatch, complement, isPalindromic, matchAlleles } from './alleles';
 export { type Region, compareChromosomes, normaliseChromosome, parseRegion } from './chromosomes';
+export { StrandCheck } from './strand-check';

@@ -86,6 +86,16 @@ it("fits z-scores on a panel as on its LD, and keeps each row's own effect allel
   expect(readJson(folder, 'out/summary.json').panel_match).toMatchObject(counts);
 });
 
+it('doubts an A/T variant where another is on the other strand', () => {
+  const folder = writeFiles({ 'z.tsv': 'variant effect_allele other_allele z\nrs0 T C 2\nrs1 A T 1\n' });
+  const writer = new BedWriter((suffix) => join(folder, `panel${suffix}`), people);
+  for (const [j, other] of ['G', 'T'].entries())
+    writer.add({ id: `rs${j}`, chrom: '1', pos: 100 + j, counted: 'A', other }, genotypes[10 * j]);
+  writer.close();
+  const { stderr } = succeed(folder, `finemap susie-rss --z z.tsv --ld-panel panel --n ${n} --out out`);
+  expect(stderr).toContain('z.tsv: found 1 variant on the other strand, yet took 1 A/T or C/G variant');
+});
+
 it("fits a trait on a panel's people, matched by IID", () => {
   const rows = people.map((id, i) => ['family', id, y[i]]).reverse();
   const folder = folderWithPanel({ 'y.tsv': table(['FID', 'IID', 'y'], ['family', 'stranger', 9], ...rows) });

@@ -51,3 +51,15 @@ it("pairs the shared signal, whichever allele and strand the second trait's rows
     { absolute: 1e-6 },
   );
 });
+
+it('doubts an A/T variant only where another variant is on the other strand', () => {
+  const [plain, last] = rowsOf([5, 1]);
+  const palindromic = { ...last, otherAllele: 'T' };
+  const warningsFor = (row) =>
+    colocAbf({ dataset1: { rows: [plain, palindromic], sdY: 1 }, dataset2: { rows: [row, palindromic], sdY: 1 } })
+      .warnings;
+  expect(warningsFor({ ...plain, effectAllele: 'T', otherAllele: 'C' })).toEqual([
+    expect.stringContaining('Trait 2: found 1 variant on the other strand, yet took 1 A/T or C/G variant'),
+  ]);
+  expect(warningsFor(plain)).toEqual([]);
+});

@@ -1,5 +1,5 @@
 import { plural, quote } from '@locusmesh/errors';
-import { matchAlleles } from '@locusmesh/genetics';
+import { StrandCheck, matchAlleles } from '@locusmesh/genetics';
 
 export interface VariantAlleles {
   id: string;
@@ -72,11 +72,13 @@ export function usableRows(dataset: ColocDataset, needsMaf: boolean, trait: numb
 }
 
 /** −1 if the row counts the reference's other allele, and 0 if its alleles are others. Unknown alleles count as the same. */
-export function signAgainst(row: VariantAlleles, reference: VariantAlleles | undefined): number {
+export function signAgainst(row: VariantAlleles, reference: VariantAlleles | undefined, strands?: StrandCheck): number {
   const alleles = [row.effectAllele, row.otherAllele, reference?.effectAllele, reference?.otherAllele];
   if (alleles.includes(undefined)) return 1;
   const [effect, other, referenceEffect, referenceOther] = alleles.map((allele = '') => allele.toUpperCase());
-  return matchAlleles(effect, other, referenceEffect, referenceOther, true)?.sign ?? 0;
+  const match = matchAlleles(effect, other, referenceEffect, referenceOther, true);
+  if (match) strands?.add(match, effect, other);
+  return match?.sign ?? 0;
 }
 
 export const byId = <Row extends VariantAlleles>(rows: readonly Row[]): Map<string, Row> =>
@@ -90,7 +92,10 @@ export function alignedRows(
   warnings: string[],
 ): Association[] {
   const references = byId(reference);
-  const signOf = (row: Association): number => signAgainst(row, references.get(row.id));
+  const strands = new StrandCheck();
+  const signs = new Map(rows.map((row) => [row, signAgainst(row, references.get(row.id), strands)]));
+  const signOf = (row: Association): number => signs.get(row) as number;
+  warnings.push(...strands.warnings(`Trait ${trait}`));
   const kept = keepRows(rows, (row) => signOf(row) !== 0, { trait, why: 'whose alleles do not match', warnings });
   return kept.map((row) => (row.beta === undefined ? row : { ...row, beta: signOf(row) * row.beta }));
 }

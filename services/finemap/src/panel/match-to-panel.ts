@@ -1,7 +1,7 @@
 import type { PanelMatch } from '@locusmesh/contracts';
 import { badFile, plural, quote } from '@locusmesh/errors';
 import { type Row, type Table, openTable, orHarmonised } from '@locusmesh/formats';
-import { isPalindromic, normaliseChromosome } from '@locusmesh/genetics';
+import { StrandCheck, normaliseChromosome } from '@locusmesh/genetics';
 import type { Genotypes } from '@locusmesh/genetics/genotypes';
 import type { Context } from '@locusmesh/runtime';
 import { type Locus, pick } from '../locus';
@@ -51,17 +51,12 @@ function findRow(row: Row, columns: Columns, region: PanelRegion): PanelHit | 'n
 }
 
 function warnOfLosses(counts: PanelMatch, isWholePanel: boolean, context: Context): void {
-  const { nAbsent, nAlleleMismatch, nConstant, nPalindromic, nStrandFlipped } = counts;
+  const { nAbsent, nAlleleMismatch, nConstant } = counts;
   if (nAbsent && isWholePanel) context.warn(`Left out ${plural(nAbsent, 'variant')} that the panel lacks.`);
   else if (nAbsent) context.note(`Left out ${plural(nAbsent, 'variant')} that the panel lacks in this region.`);
   if (nAlleleMismatch)
     context.warn(`Left out ${plural(nAlleleMismatch, 'variant')} whose alleles fit no single variant of the panel.`);
   if (nConstant) context.warn(`Left out ${plural(nConstant, 'variant')} without variance in the panel.`);
-  if (nStrandFlipped && nPalindromic) {
-    context.warn(
-      `Found ${plural(nStrandFlipped, 'variant')} on the other strand, yet took ${plural(nPalindromic, 'A/T or C/G variant')} as written; \`locusmesh ingest sumstats\` settles their strand by frequency.`,
-    );
-  }
 }
 
 /** Reads one column of a table of variants, which may cover the genome, for those that the panel has in a region. */
@@ -94,12 +89,14 @@ export async function matchToPanel(
   }
   const kept = pick(rows, varying);
   const sites = kept.map(({ index, sign }) => region.site(index, sign));
+  const strands = new StrandCheck();
+  for (const [k, hit] of kept.entries()) strands.add(hit, sites[k].effectAllele, sites[k].otherAllele);
   const counts = {
     ...losses,
     nMatched: kept.length,
     nSwapped: kept.filter(({ sign }) => sign < 0).length,
-    nStrandFlipped: kept.filter(({ isStrandFlipped }) => isStrandFlipped).length,
-    nPalindromic: sites.filter(({ effectAllele, otherAllele }) => isPalindromic(effectAllele, otherAllele)).length,
+    nStrandFlipped: strands.nOtherStrand,
+    nPalindromic: strands.nPalindromic,
     nConstant: rows.length - kept.length,
   };
   if (columns.effect < 0) {
@@ -108,6 +105,7 @@ export async function matchToPanel(
     );
   }
   warnOfLosses(counts, request.region === undefined, context);
+  for (const warning of strands.warnings(path)) context.warn(warning);
   const locus = { path, ids: kept.map(({ id }) => id), sites };
   return { locus, values: kept.map(({ value }) => value), genotypes: pick(genotypes, varying), counts };
 }

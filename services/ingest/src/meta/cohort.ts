@@ -1,6 +1,7 @@
 import type { MetaCohort } from '@locusmesh/contracts';
 import { badFile, plural, quote } from '@locusmesh/errors';
 import type { StudyRow, SumstatsFile } from '@locusmesh/formats/sumstats';
+import { StrandCheck } from '@locusmesh/genetics';
 import { type Association, statedNegLog10P } from '@locusmesh/genetics/harmonise';
 import type { MetaMethod } from '@locusmesh/genetics/meta';
 import { absoluteZOfNegLog10P } from '@locusmesh/math';
@@ -22,6 +23,7 @@ export class Cohort {
   readonly counts: MetaCohort;
   private readonly records = new Records(WIDTH);
   private readonly examples = new Map<string, string>();
+  private readonly strands = new StrandCheck();
   private shared = 0;
   private moved = 0;
 
@@ -68,7 +70,8 @@ export class Cohort {
       this.shared < FEW_SHARED * Math.min(known, counts.nUsed) &&
         `it shares only ${plural(this.shared, 'variant')} with the earlier cohorts; their identifiers may be of another style.`,
     ];
-    return [...study.warnings, ...findings.flatMap((finding) => (finding ? `${study.path}: ${finding}` : []))];
+    const own = findings.flatMap((finding) => (finding ? `${study.path}: ${finding}` : []));
+    return [...study.warnings, ...own, ...this.strands.warnings(study.path)];
   }
 
   /** Returns why not, if the row cannot be added. `known` variants came from earlier cohorts. */
@@ -90,6 +93,7 @@ export class Cohort {
     if (variant < known) this.shared++;
     if (match.sign < 0) counts.nSwapped++;
     if (match.isStrandFlipped) counts.nStrandFlipped++;
+    this.strands.add(match, row.effect, row.other ?? '');
     counts.nUsed++;
     return undefined;
   }

@@ -26,3 +26,12 @@ it('matches cohorts without identifiers whichever allele comes first', () => {
   succeed(folder, 'ingest meta --gwas a b --out out');
   expect(readTsv(folder, 'out/sumstats.tsv')).toMatchObject([{ variant: '1:5:G:A', beta: '0', direction: '+-' }]);
 });
+
+it.each([
+  ['T C', true],
+  ['G A', false],
+])('doubts an A/T variant only where another variant is on the other strand (%s)', (alleles, isDoubted) => {
+  const cohort = (first: string) => `${HEADER}1 5 x ${first} 1 1 100\n1 7 y A T 1 1 100\n`;
+  const { stderr } = succeed(writeFiles({ a: cohort('A G'), b: cohort(alleles) }), 'ingest meta --gwas a b --out out');
+  expect(stderr.includes('b: found 1 variant on the other strand, yet took 1 A/T or C/G variant')).toBe(isDoubted);
+});

@@ -1,7 +1,7 @@
 import type { CtwasOptions } from '@locusmesh/contracts';
 import { badFile, plural, quote } from '@locusmesh/errors';
 import { type Row, type Table, openTable } from '@locusmesh/formats';
-import { isPalindromic } from '@locusmesh/genetics';
+import { StrandCheck, isPalindromic } from '@locusmesh/genetics';
 import type { Context } from '@locusmesh/runtime';
 import type { Losses } from '../losses';
 import type { Reference } from './reference';
@@ -69,6 +69,7 @@ export async function harmoniseGwas(
   const scoreOf = scoreReader(table);
   const z = new Float64Array(reference.ids.size).fill(NaN);
   const states = new Uint8Array(z.length);
+  const strands = new StrandCheck();
   let example: string | undefined;
   // A GWAS is usually in the reference's order.
   let next = 0;
@@ -88,7 +89,9 @@ export async function harmoniseGwas(
     const match = reference.match(variant, effect, other);
     if (dropStrandAmbig && isPalindromic(effect, other)) states[variant] = AMBIGUOUS;
     else states[variant] = match ? KEPT : MISMATCHED;
-    if (match && states[variant] === KEPT) z[variant] = match.sign * score;
+    if (!match || states[variant] !== KEPT) return;
+    z[variant] = match.sign * score;
+    strands.add(match, effect, other);
   });
 
   const counts = [0, 0, 0, 0, 0];
@@ -99,6 +102,7 @@ export async function harmoniseGwas(
   losses.add('gwas_other_alleles', counts[MISMATCHED]);
   if (counts[MISMATCHED])
     context.warn(`${path}: dropped ${plural(counts[MISMATCHED], 'variant')} whose alleles are not the reference's.`);
+  for (const warning of strands.warnings(path)) context.warn(warning);
   if (counts[KEPT] < LOW_COVERAGE * z.length) {
     const share = `only ${counts[KEPT]} of the reference's ${plural(z.length, 'variant')}`;
     context.warn(

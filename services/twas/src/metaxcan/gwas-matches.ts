@@ -1,11 +1,12 @@
 import type { MetaxcanGwas } from '@locusmesh/contracts';
 import { plural } from '@locusmesh/errors';
 import type { Row } from '@locusmesh/formats';
+import { StrandCheck, matchAlleles } from '@locusmesh/genetics';
 import type { Context } from '@locusmesh/runtime';
 import { GwasColumns, absoluteZOfP, openGwas } from './gwas-columns';
 import { gwasFiles } from './gwas-files';
 import type { Model, ModelVariants } from './model-variants';
-import { type Finder, findersFor, orientation } from './variant-finders';
+import { type Finder, findersFor } from './variant-finders';
 
 /** How far a model's variant got, in order. */
 export const FATES = ['not_in_gwas', 'not_rsid', 'other_alleles', 'no_statistic', 'not_in_covariance', 'used'] as const;
@@ -29,6 +30,7 @@ export class GwasMatches {
   private readonly ranks: Uint8Array;
   /** Each variant's least positive p-value in the file that is being read. */
   private leastP = new Float64Array(0);
+  private strands = new StrandCheck();
   /** For each variant whose p-value is 0, the `leastP` of its file. */
   private readonly zeros = new Map<number, Float64Array>();
 
@@ -51,6 +53,7 @@ export class GwasMatches {
       const table = await openGwas(path, this.gwas, onProgress);
       const columns = new GwasColumns(table, this.gwas);
       this.leastP = new Float64Array(this.variants.count).fill(Infinity);
+      this.strands = new StrandCheck();
       await table.forEachRow((row) => {
         this.example ||= this.describe(row, columns);
         for (let rank = 0; rank < finders.length; rank++) {
@@ -58,6 +61,7 @@ export class GwasMatches {
           if (key >= 0) this.take(row, columns, finders[rank], key, rank);
         }
       });
+      for (const warning of this.strands.warnings(path)) context.warn(warning);
       const { count, firstLine } = table.skipped;
       if (!count) continue;
       const rows = plural(
@@ -106,11 +110,15 @@ export class GwasMatches {
     for (let member = chains.first(key); member >= 0; member = chains.next(member)) {
       const entry = mapped?.[member];
       const variant = entry ? entry.variant : member;
-      const sign = entry
-        ? entry.sign * orientation(effect, other, entry.effectAllele, entry.otherAllele)
-        : orientation(effect, other, variants.effectAllele[variant], variants.otherAllele[variant]);
+      const wantedEffect = entry ? entry.effectAllele : variants.effectAllele[variant];
+      const wantedOther = entry ? entry.otherAllele : variants.otherAllele[variant];
+      const match = matchAlleles(effect, other, wantedEffect, wantedOther, true);
+      // MetaXcan never uses the other strand.
+      const sign = match && !match.isStrandFlipped ? match.sign * (entry?.sign ?? 1) : 0;
       const matched = isUsable ? Fate.NotInCovariance : Fate.NoStatistic;
       const fate = isDropped ? Fate.NotRsid : sign ? matched : Fate.OtherAlleles;
+      // Several finders may lead to one variant, which counts once.
+      if (match && isUsable && !isDropped && fate > this.fates[variant]) this.strands.add(match, effect, other);
       this.fates[variant] = Math.max(this.fates[variant], fate);
       if (!isDropped && p > 0) this.leastP[variant] = Math.min(this.leastP[variant], p);
       if (fate !== Fate.NotInCovariance || rank < this.ranks[variant]) continue;

@@ -1,7 +1,7 @@
 import type { PredixcanRequest } from '@locusmesh/contracts';
 import { badFile, badInput, plural, quote } from '@locusmesh/errors';
 import type { Panel, Site } from '@locusmesh/formats/panel';
-import { isPalindromic, matchAlleles } from '@locusmesh/genetics';
+import { type AlleleMatch, StrandCheck, isPalindromic, matchAlleles } from '@locusmesh/genetics';
 import type { Context } from '@locusmesh/runtime';
 import { Chains, type Gene, type Model, type ModelVariants } from './model-variants';
 
@@ -25,11 +25,10 @@ function namerOf({ onTheFlyMapping }: PredixcanRequest): (site: Site) => string 
   return ({ chrom, pos, other, counted }) => `${a}${chrom}${b}${pos}${c}${other}${d}${counted}${e}`;
 }
 
-/** 1 if the site counts the model's effect allele, −1 if it counts the other, and 0 if it is not this variant. */
-function signAt({ counted, other }: Site, effectAllele: string, otherAllele: string): number {
-  const sign = matchAlleles(counted, other, effectAllele, otherAllele, true)?.sign ?? 0;
+function matchAt({ counted, other }: Site, effectAllele: string, otherAllele: string): AlleleMatch | undefined {
+  const match = matchAlleles(counted, other, effectAllele, otherAllele, true);
   // An insertion reversed is a deletion, which may be another variant.
-  return sign < 0 && counted.length + other.length > 2 ? 0 : sign;
+  return match?.sign === -1 && counted.length + other.length > 2 ? undefined : match;
 }
 
 /** Σ w x for each gene, in one pass over the genotypes. A missing call takes its variant's mean. */
@@ -49,13 +48,16 @@ export async function predict(
   for (const [t, { variant }] of terms.entries()) termsOf.add(variant, t);
   const dosages = new Float64Array(panels[0].sampleIds.length);
   const isFound = new Uint8Array(variants.count);
+  const strands = new StrandCheck();
   let [example, named, incomplete] = ['', 0, 0];
 
-  const add = (site: Site, variant: number, sign: number): void => {
+  const add = (site: Site, variant: number, match: AlleleMatch): void => {
+    const { sign } = match;
     const genotypes = site.genotypes();
     const { mean, called } = genotypes.moments();
     if (!called) return;
     isFound[variant] = 1;
+    strands.add(match, site.counted, site.other);
     incomplete += Number(called < dosages.length);
     genotypes.dosagesInto(dosages, sign > 0 ? 0 : 2, sign, sign > 0 ? mean : 2 - mean);
     for (let t = termsOf.first(variant); t >= 0; t = termsOf.next(t)) {
@@ -75,11 +77,12 @@ export async function predict(
         named++;
         if (isFound[v] || site.isMultiallelic || (request.skipPalindromic && isPalindromic(site.counted, site.other)))
           continue;
-        const sign = signAt(site, variants.effectAllele[v], variants.otherAllele[v]);
-        if (sign) add(site, v, sign);
+        const match = matchAt(site, variants.effectAllele[v], variants.otherAllele[v]);
+        if (match) add(site, v, match);
       }
     });
   }
+  for (const warning of strands.warnings('The genotypes', '--skip_palindromic leaves them out')) context.warn(warning);
   if (incomplete) context.note(`Missing calls took the mean of their variant, at ${plural(incomplete, 'variant')}.`);
   if (isFound.includes(1)) return predictions;
   const cause = named

@@ -4,7 +4,7 @@ import { badInput } from '@locusmesh/errors';
 import { type Row, openTable } from '@locusmesh/formats';
 import { IdIndex } from '@locusmesh/formats/ids';
 import { parseVarId } from '@locusmesh/formats/predictdb';
-import { normaliseChromosome } from '@locusmesh/genetics';
+import { matchAlleles, normaliseChromosome } from '@locusmesh/genetics';
 import type { GwasColumns } from './gwas-columns';
 import { Chains, type ModelVariants } from './model-variants';
 
@@ -23,12 +23,6 @@ export interface MappedVariant {
   otherAllele: string;
   /** Turns an effect of `effectAllele` into one of the model's. 0 if the map's alleles are not the model's. */
   sign: number;
-}
-
-/** 1 if the alleles are the same, −1 if they are reversed, and else 0. MetaXcan never tries the other strand. */
-export function orientation(effect: string, other: string, wantedEffect: string, wantedOther: string): number {
-  if (effect === wantedEffect && other === wantedOther) return 1;
-  return effect === wantedOther && other === wantedEffect ? -1 : 0;
 }
 
 function idFinder(ids: IdIndex, chains: Chains): Finder {
@@ -76,9 +70,14 @@ async function mapFinder(path: string, variants: ModelVariants): Promise<Finder>
     for (let v = variants.byId.first(variants.ids.findField(row, panelId)); v >= 0; v = variants.byId.next(v)) {
       const factor = row.number(swap);
       if (Math.abs(factor) !== 1) throw row.error('BAD_VALUE', 'swap must be 1 or -1.');
-      const sign = orientation(allele(panelA1), allele(panelA0), variants.effectAllele[v], variants.otherAllele[v]);
+      const match = matchAlleles(allele(panelA1), allele(panelA0), variants.effectAllele[v], variants.otherAllele[v]);
       chains.add(ids.addField(row, id), mapped.length);
-      mapped.push({ variant: v, effectAllele: allele(a1), otherAllele: allele(a0), sign: sign * factor });
+      mapped.push({
+        variant: v,
+        effectAllele: allele(a1),
+        otherAllele: allele(a0),
+        sign: match ? match.sign * factor : 0,
+      });
     }
   });
   return { ...idFinder(ids, chains), mapped };
