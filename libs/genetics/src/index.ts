@@ -1,3 +1,2 @@
 export { type AlleleMatch, complement, isPalindromic, matchAlleles } from './alleles';
 export { type Region, compareChromosomes, normaliseChromosome, parseRegion } from './chromosomes';
-export { StrandCheck } from './strand-check';

@@ -1,5 +1,6 @@
 import { plural, quote } from '@locusmesh/errors';
-import { StrandCheck, matchAlleles } from '@locusmesh/genetics';
+import { matchAlleles } from '@locusmesh/genetics';
+import { StrandCheck } from '@locusmesh/genetics/strands';
 
 export interface VariantAlleles {
   id: string;

@@ -1,8 +1,9 @@
 import type { PanelMatch } from '@locusmesh/contracts';
 import { badFile, plural, quote } from '@locusmesh/errors';
 import { type Row, type Table, openTable, orHarmonised } from '@locusmesh/formats';
-import { StrandCheck, normaliseChromosome } from '@locusmesh/genetics';
+import { normaliseChromosome } from '@locusmesh/genetics';
 import type { Genotypes } from '@locusmesh/genetics/genotypes';
+import { StrandCheck } from '@locusmesh/genetics/strands';
 import type { Context } from '@locusmesh/runtime';
 import { type Locus, pick } from '../locus';
 import { type PanelHit, PanelRegion } from './panel-region';

@@ -1,9 +1,9 @@
 import type { MetaCohort } from '@locusmesh/contracts';
 import { badFile, plural, quote } from '@locusmesh/errors';
 import type { StudyRow, SumstatsFile } from '@locusmesh/formats/sumstats';
-import { StrandCheck } from '@locusmesh/genetics';
 import { type Association, statedNegLog10P } from '@locusmesh/genetics/harmonise';
 import type { MetaMethod } from '@locusmesh/genetics/meta';
+import { StrandCheck } from '@locusmesh/genetics/strands';
 import { absoluteZOfNegLog10P } from '@locusmesh/math';
 import { Records } from '../records';
 import type { PooledVariants } from './variants';

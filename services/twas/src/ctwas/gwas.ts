@@ -1,7 +1,8 @@
 import type { CtwasOptions } from '@locusmesh/contracts';
 import { badFile, plural, quote } from '@locusmesh/errors';
 import { type Row, type Table, openTable } from '@locusmesh/formats';
-import { StrandCheck, isPalindromic } from '@locusmesh/genetics';
+import { isPalindromic } from '@locusmesh/genetics';
+import { StrandCheck } from '@locusmesh/genetics/strands';
 import type { Context } from '@locusmesh/runtime';
 import type { Losses } from '../losses';
 import type { Reference } from './reference';

@@ -1,7 +1,8 @@
 import type { MetaxcanGwas } from '@locusmesh/contracts';
 import { plural } from '@locusmesh/errors';
 import type { Row } from '@locusmesh/formats';
-import { StrandCheck, matchAlleles } from '@locusmesh/genetics';
+import { matchAlleles } from '@locusmesh/genetics';
+import { StrandCheck } from '@locusmesh/genetics/strands';
 import type { Context } from '@locusmesh/runtime';
 import { GwasColumns, absoluteZOfP, openGwas } from './gwas-columns';
 import { gwasFiles } from './gwas-files';

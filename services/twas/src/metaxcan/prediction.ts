@@ -1,7 +1,8 @@
 import type { PredixcanRequest } from '@locusmesh/contracts';
 import { badFile, badInput, plural, quote } from '@locusmesh/errors';
 import type { Panel, Site } from '@locusmesh/formats/panel';
-import { type AlleleMatch, StrandCheck, isPalindromic, matchAlleles } from '@locusmesh/genetics';
+import { type AlleleMatch, isPalindromic, matchAlleles } from '@locusmesh/genetics';
+import { StrandCheck } from '@locusmesh/genetics/strands';
 import type { Context } from '@locusmesh/runtime';
 import { Chains, type Gene, type Model, type ModelVariants } from './model-variants';
 

@@ -1,5 +1,5 @@
 import { plural } from '@locusmesh/errors';
-import { type AlleleMatch, isPalindromic } from './alleles';
+import { type AlleleMatch, isPalindromic } from '../alleles';
 
 const HARMONISE = '`locusmesh ingest sumstats --ld-panel` settles their strand by frequency';
 

@@ -1,0 +1,1 @@
+export { StrandCheck } from './strand-check';
