@@ -30,3 +30,8 @@ it('numbers ids added together as a Set would, and names the repeats so that val
   });
   fc.assert(property, { seed: 1, numRuns: 15 });
 });
+
+it('has room for texts up to 2 GB in all', () => {
+  const list = TextList.of(['rs1']);
+  expect([list.hasRoomFor(2 ** 31 - 4), list.hasRoomFor(2 ** 31 - 3)]).toEqual([true, false]);
+});

@@ -29,6 +29,10 @@ export class TextList {
     return this.starts.data[i];
   }
 
+  hasRoomFor(byteCount: number): boolean {
+    return this.start(this.count) + byteCount <= MOST_BYTES;
+  }
+
   /** Returns the new text's number. */
   add(source: Uint8Array, start: number, end: number): number {
     let at = this.start(this.count);

@@ -15,6 +15,8 @@ export class RowNames {
     const { bytes } = row;
     const start = row.starts[this.column];
     const end = row.ends[this.column];
+    if (!this.names.hasRoomFor(3 * (end - start)))
+      throw row.error('TOO_MANY_ROWS', 'the ids up to here take over 2 GB.');
     let at = start;
     while (at < end && bytes[at] < 128 && bytes[at] !== QUOTE) at++;
     // A doubled quote, or text that may be in another encoding, needs the reader's own decoding.
