@@ -59,6 +59,7 @@ export class Cohort {
       counts.dropped[reason] = (counts.dropped[reason] ?? 0) + 1;
       if (!this.examples.has(reason)) this.examples.set(reason, row.id);
     });
+    counts.nStrandFlipped = this.strands.nOtherStrand;
     const losses = [...this.examples].map(
       ([reason, id]) => `${plural(counts.dropped[reason], 'row')} ${reason} (such as ${quote(id)})`,
     );
@@ -92,7 +93,6 @@ export class Cohort {
     if (variants.add(variant, row, match.sign)) this.moved++;
     if (variant < known) this.shared++;
     if (match.sign < 0) counts.nSwapped++;
-    if (match.isStrandFlipped) counts.nStrandFlipped++;
     this.strands.add(match, row.effect, row.other ?? '');
     counts.nUsed++;
     return undefined;

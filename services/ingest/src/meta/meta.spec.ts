@@ -1,4 +1,4 @@
-import { expectAllClose, readTsv, succeed, writeFiles } from '@locusmesh/testing';
+import { expectAllClose, readJson, readTsv, succeed, writeFiles } from '@locusmesh/testing';
 
 const HEADER = 'CHR POS SNP EA NEA BETA SE N\n';
 const COHORTS = {
@@ -14,6 +14,9 @@ it.each([
   const folder = writeFiles(COHORTS);
   const { stderr } = succeed(folder, `ingest meta --gwas a --gwas b --method ${method} --out out`);
   expect(stderr).toContain('b: dropped 1 row allele_mismatch (such as "y")');
+  expect(readJson(folder, 'out/summary.json')).toMatchObject({
+    cohorts: [{ n_strand_flipped: 0 }, { n_strand_flipped: 1 }],
+  });
   const [y, x] = readTsv(folder, 'out/sumstats.tsv');
   expect(y).toMatchObject({ variant: 'y', direction: '+?', q: 'NA', tau2: 'NA', z: '1' });
   expect(x).toMatchObject({ effect_allele: 'A', direction: '++', n: '200' });
